@@ -1,0 +1,88 @@
+"""Argument checks shared by every estimator."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Result: TypeAlias = float | Array
+Seed: TypeAlias = int | np.random.Generator | None
+
+
+def numbers(values: ArrayLike, name: str) -> Array:
+    """A float copy of `values`, refusing whatever numpy would convert with a change of meaning."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values; give a number for each")
+    try:
+        raw = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} must be numbers in rows of equal length") from error
+    if raw.dtype.kind in "mM":
+        raise ValueError(
+            f"{name} holds dates or durations; give plain numbers in a unit of your choice, "
+            "for example durations / numpy.timedelta64(1, 'D')"
+        )
+    if raw.dtype.kind in "biuf":
+        return raw.astype(float)
+    converted = np.empty(raw.size)
+    for i, value in enumerate(raw.ravel().tolist()):
+        try:
+            converted[i] = float(value)
+        except (TypeError, ValueError, OverflowError):
+            where = f"{name}[{i}]" if raw.ndim else name
+            raise ValueError(f"{where} is {value!r}; it must be a number") from None
+    return converted.reshape(raw.shape)
+
+
+def require(ok: NDArray[np.bool_] | np.bool_, values: Array, name: str, rule: str) -> None:
+    """Raise on the first element of `values` at which `ok` is false."""
+    if not np.all(ok):
+        i = int(np.argmin(ok))
+        where = f"{name}[{i}]" if values.ndim else name
+        raise ValueError(f"{where} is {values.flat[i]:g}; it must be {rule}")
+
+
+def ages(t: ArrayLike, name: str = "t") -> Array:
+    """`t` as an array of finite, non-negative floats."""
+    values = numbers(t, name)
+    require(np.isfinite(values) & (values >= 0), values, name, "finite and not negative")
+    return values
+
+
+def number(value: Any, name: str) -> float:
+    """`value` as one float."""
+    values = numbers(value, name)
+    if values.ndim:
+        raise ValueError(f"{name} must be one number, not {values.size} of them")
+    return float(values)
+
+
+def positive(value: Any, name: str) -> float:
+    """`value` as one finite float above zero."""
+    x = number(value, name)
+    if not 0 < x < np.inf:
+        raise ValueError(f"{name} is {x:g}; it must be positive and finite")
+    return x
+
+
+def whole(value: Any, name: str) -> int:
+    """`value` as one positive integer; 1e6 counts as one."""
+    x = positive(value, name)
+    if not x.is_integer():
+        raise ValueError(f"{name} is {x}; it must be a whole number")
+    return int(x)
+
+
+def tails(level: float) -> tuple[float, float]:
+    """The two probabilities that bound a central interval."""
+    x = number(level, "level")
+    if not 0 < x < 1:
+        raise ValueError(f"level is {x:g}; it must lie between 0 and 1, such as 0.9")
+    return (1 - x) / 2, (1 + x) / 2
+
+
+def shaped(values: ArrayLike, t: Array) -> Result:
+    """`values` in the shape of the ages `t`: a float for a single age."""
+    result = np.asarray(values, dtype=float).reshape(t.shape)
+    return result if result.ndim else float(result)

@@ -1,0 +1,25 @@
+"""How the library's objects describe themselves in a terminal and in a notebook."""
+
+from html import escape
+
+
+class Summarised:
+    """Gives a class a text and an HTML summary from the rows that `_summary` returns."""
+
+    def _summary(self) -> dict[str, str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        rows = self._summary()
+        width = max(map(len, rows))
+        lines = [f"  {name:<{width}}  {value}" for name, value in rows.items()]
+        return "\n".join([type(self).__name__, *lines])
+
+    def _repr_html_(self) -> str:
+        left = 'style="text-align:left;padding:0.1em 0.6em"'
+        rows = "".join(
+            f'<tr><th scope="row" {left}>{escape(name)}</th><td {left}>{escape(value)}</td></tr>'
+            for name, value in self._summary().items()
+        )
+        caption = f'<caption style="caption-side:top">{escape(type(self).__name__)}</caption>'
+        return f'<table class="summary tex2jax_ignore mathjax_ignore">{caption}{rows}</table>'

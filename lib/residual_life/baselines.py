@@ -1,0 +1,308 @@
+"""Baselines Q of the proportional-hazard family, whose survival function is exp(-theta Q(x))."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ._checks import Array, number, positive
+from ._quadrature import log1mexp, unit_rule
+
+LARGEST = 1e300  # Q is capped here, so that an absurd age gives survival 0 and never inf - inf
+
+
+class Baseline:
+    """A cumulative hazard Q with Q(0) = 0, and its derivative q.
+
+    Subclass it, defining `Q` and `q`, or hand both functions to `CustomBaseline`. The other
+    methods follow numerically from those two; the named laws replace them with closed forms.
+    """
+
+    def Q(self, x: ArrayLike) -> Array:
+        """The cumulative hazard at age x when theta = 1."""
+        return self.increment(0.0, x)
+
+    def q(self, x: ArrayLike) -> Array:
+        """The hazard at age x when theta = 1."""
+        raise NotImplementedError("a baseline must define q, the derivative of Q")
+
+    def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
+        """Q(t + span) - Q(t)."""
+        return np.maximum(self.Q(np.add(t, span)) - self.Q(t), 0.0)
+
+    def reach(self, t: ArrayLike, increment: ArrayLike) -> Array:
+        """The time after age t in which Q grows by `increment`: the inverse of `increment`."""
+        low = np.full(np.broadcast(t, increment).shape, -690.0)
+        for halving in range(60):  # bisection on the logarithm of the time
+            middle = low + 690.0 / 2**halving
+            low = np.where(np.less(self.increment(t, np.exp(middle)), increment), middle, low)
+        return np.asarray(np.exp(low))
+
+    @property
+    def tail_power(self) -> float:
+        """The p for which the mean life grows like theta**-p as theta falls to 0."""
+        near, far = self.Q([1e30, 1e60])
+        if far >= LARGEST:
+            return 0.0
+        return float(np.log(1e30) / np.log(far / near)) if far > near else np.inf
+
+    @property
+    def settled_age(self) -> float:
+        """An age beyond which the mixed hazard no longer changes, though Q would overflow."""
+        return np.inf
+
+    def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
+        """The logarithm of the mean residual life at age t, given theta."""
+        theta = np.exp(np.maximum(log_theta, -600.0))
+        return np.log(self._mean_within(t, np.inf, theta, step=1 / 24))
+
+    def mean_within(self, t: ArrayLike, span: ArrayLike, theta: ArrayLike) -> Array:
+        """The mean remaining life of a unit aged t that is known to fail within `span`."""
+        return self._mean_within(t, span, theta, step=1 / 12)
+
+    def _mean_within(self, t: ArrayLike, span: ArrayLike, theta: ArrayLike, step: float) -> Array:
+        rate = np.asarray(theta)
+        with np.errstate(over="ignore"):
+            end = np.minimum(span, self.reach(t, 60 / rate))
+            whole = rate * self.increment(t, span)
+            total = np.zeros(np.broadcast(end, whole).shape)
+            for x, _, weight in zip(*unit_rule(step), strict=True):
+                part = np.minimum(rate * self.increment(t, end * x), LARGEST)
+                total += weight * np.exp(-part) * -np.expm1(np.minimum(part - whole, 0))
+        return np.asarray(end * total / np.maximum(-np.expm1(-whole), 1 / LARGEST))
+
+
+@dataclass(frozen=True)
+class Exponential(Baseline):
+    """Q(x) = x: no ageing, and theta is the failure rate."""
+
+    def q(self, x: ArrayLike) -> Array:
+        return np.ones(np.shape(x))
+
+    def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
+        return np.asarray(np.minimum(span, LARGEST) + np.zeros(np.shape(t)))
+
+    def reach(self, t: ArrayLike, increment: ArrayLike) -> Array:
+        return self.increment(t, increment)
+
+    @property
+    def tail_power(self) -> float:
+        return 1.0
+
+    def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
+        return np.asarray(np.subtract(np.zeros(np.shape(t)), log_theta))
+
+    def mean_within(self, t: ArrayLike, span: ArrayLike, theta: ArrayLike) -> Array:
+        z = np.multiply(theta, self.increment(t, span))
+        small, large = np.minimum(z, 0.01), np.maximum(z, 0.01)
+        direct = 1 / large + np.exp(-large) / np.expm1(-large)
+        return np.asarray(np.where(z < 0.01, 0.5 - small / 12 + small**3 / 720, direct) * span)
+
+
+class _PowerLaw(Baseline):
+    """Weibull formulas, in which the shape and scale may be arrays of posterior draws."""
+
+    def __init__(self, k: Any, scale: Any) -> None:
+        self.k, self.scale = k, scale
+
+    def Q(self, x: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            return np.asarray(np.minimum((np.asarray(x) / self.scale) ** self.k, LARGEST))
+
+    def q(self, x: ArrayLike) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            age = np.asarray(x) / self.scale
+            power = np.where(age > 0, np.minimum(age ** (self.k - 1), LARGEST), age ** (self.k - 1))
+        return np.asarray(self.k / self.scale * power)
+
+    def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            growth = np.log1p(np.divide(span, np.maximum(t, 1 / LARGEST)))
+        return np.asarray(self.Q(np.add(t, span)) * -np.expm1(-self.k * growth))
+
+    def reach(self, t: ArrayLike, increment: ArrayLike) -> Array:
+        start = np.maximum(self.Q(t), 1 / LARGEST)
+        with np.errstate(over="ignore"):
+            end = self.scale * (start + increment) ** (1 / self.k)
+            span = end * -np.expm1(-np.log1p(increment / start) / self.k)
+        return np.asarray(np.minimum(span, LARGEST))
+
+    @property
+    def tail_power(self) -> float:
+        return float(1 / np.min(self.k))
+
+    def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            log_z = log_theta + self.k * np.log(np.asarray(t) / self.scale)
+        s = 1 / self.k
+        return np.asarray(np.log(s * self.scale) - s * log_theta + _log_upper_gamma(s, log_z))
+
+
+@dataclass(frozen=True)
+class Weibull(_PowerLaw):
+    """Q(x) = (x / scale)**k: wear-out for k > 1, infant mortality for k < 1.
+
+    >>> float(Weibull(2).Q(3))
+    9.0
+    """
+
+    k: float
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        _store_positive(self, "k", "scale")
+
+
+@dataclass(frozen=True)
+class UnknownWeibull:
+    """A Weibull baseline whose shape k is uncertain: log k is uniform from `low` to `high`.
+
+    Each shape is scaled to have mean life `mean` when theta = 1, so that one gamma prior on
+    theta says the same thing for all of them. `GammaHazard.from_mean_life` sets `mean` for you.
+    """
+
+    mean: float = 1.0
+    low: float = 0.25
+    high: float = 20.0
+
+    def __post_init__(self) -> None:
+        _store_positive(self, "mean", "low", "high")
+        if not 0.05 <= self.low < self.high <= 200:
+            raise ValueError(
+                f"low and high are {self.low:g} and {self.high:g}; they must satisfy "
+                "0.05 <= low < high <= 200 (for a known shape use Weibull(k))"
+            )
+
+    def given(self, k: float | Array) -> Baseline:
+        """The baseline when the shape is k."""
+        return _PowerLaw(k, self.mean / special.gamma(1 + 1 / k))
+
+
+@dataclass(frozen=True)
+class Gompertz(Baseline):
+    """q(x) = exp(growth * x): a hazard that doubles every log(2) / growth."""
+
+    growth: float
+
+    def __post_init__(self) -> None:
+        _store_positive(self, "growth")
+
+    def q(self, x: ArrayLike) -> Array:
+        return np.asarray(np.exp(np.minimum(np.multiply(self.growth, x), np.log(LARGEST))))
+
+    def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            growth = np.expm1(np.multiply(self.growth, span)) / self.growth
+            return np.asarray(np.minimum(self.q(t) * growth, LARGEST))
+
+    def reach(self, t: ArrayLike, increment: ArrayLike) -> Array:
+        return np.asarray(np.log1p(np.multiply(self.growth, increment) / self.q(t)) / self.growth)
+
+    @property
+    def settled_age(self) -> float:
+        return 300 / self.growth
+
+    def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
+        log_z = np.multiply(self.growth, t) + log_theta - np.log(self.growth)
+        z = np.exp(np.clip(log_z, -40, np.log(_ASYMPTOTIC)))
+        near = z + np.log(special.exp1(z) + np.maximum(-40 - log_z, 0))
+        scaled = np.where(log_z < np.log(_ASYMPTOTIC), near, _log_gamma_tail(0.0, log_z))
+        return np.asarray(scaled - np.log(self.growth))
+
+
+@dataclass(frozen=True)
+class Makeham(Baseline):
+    """q(x) = constant + level * exp(growth * x): accidents at any age, plus ageing."""
+
+    constant: float
+    level: float
+    growth: float
+
+    def __post_init__(self) -> None:
+        _store_positive(self, "level", "growth")
+        object.__setattr__(self, "constant", number(self.constant, "constant"))
+        if not 0 <= self.constant < np.inf:
+            raise ValueError(f"constant is {self.constant:g}; it must be finite and not negative")
+
+    def q(self, x: ArrayLike) -> Array:
+        return self.constant + self.level * Gompertz(self.growth).q(x)
+
+    def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
+        ageing = self.level * Gompertz(self.growth).increment(t, span)
+        return np.asarray(np.minimum(ageing + self.constant * np.minimum(span, LARGEST), LARGEST))
+
+    @property
+    def settled_age(self) -> float:
+        return Gompertz(self.growth).settled_age
+
+
+class CustomBaseline(Baseline):
+    """Your own cumulative hazard `Q` and its derivative `q`, as functions of an array of ages.
+
+    >>> bathtub = CustomBaseline(lambda x: x**0.5 + x**3, lambda x: 0.5 / x**0.5 + 3 * x**2)
+    >>> float(bathtub.Q(4))
+    66.0
+    """
+
+    def __init__(self, Q: Callable[[Array], ArrayLike], q: Callable[[Array], ArrayLike]) -> None:
+        if not (callable(Q) and callable(q)):
+            raise ValueError("Q and q must be functions of an array of ages")
+        self._Q, self._q = Q, q
+        probe = self.Q(np.r_[0, np.geomspace(1e-6, 1e9, 61)])
+        if probe[0] != 0:
+            raise ValueError(f"Q(0) is {probe[0]:g}; a cumulative hazard starts at 0")
+        if np.any(np.diff(probe) < -1e-9 * probe[1:]) or probe[-1] == 0:
+            raise ValueError("Q must grow with age and never decrease")
+
+    def Q(self, x: ArrayLike) -> Array:
+        finite = np.minimum(x, LARGEST)
+        return np.asarray(np.minimum(_evaluate(self._Q, "Q", finite), LARGEST))
+
+    def q(self, x: ArrayLike) -> Array:
+        return _evaluate(self._q, "q", x)
+
+    def __repr__(self) -> str:
+        return "CustomBaseline"
+
+
+def _evaluate(function: Callable[[Array], ArrayLike], name: str, x: ArrayLike) -> Array:
+    age = np.asarray(x, dtype=float)
+    with np.errstate(all="ignore"):
+        values = np.asarray(function(age), dtype=float) + np.zeros(age.shape)
+    if not np.all(values >= 0):
+        i = np.argmin(values >= 0)
+        raise ValueError(f"{name}({age.flat[i]:g}) is {values.flat[i]:g}; it must be 0 or more")
+    return np.asarray(values)
+
+
+def _store_positive(baseline: object, *names: str) -> None:
+    for name in names:
+        object.__setattr__(baseline, name, positive(getattr(baseline, name), name))
+
+
+_ASYMPTOTIC = 500.0  # beyond this z the incomplete gamma function nears underflow
+
+
+def _log_upper_gamma(s: Any, log_z: Array) -> Array:
+    """log of exp(z) Gamma(s, z), for s > 0."""
+    z = np.exp(np.minimum(log_z, np.log(_ASYMPTOTIC)))
+    near = z + special.gammaln(s) + np.log(special.gammaincc(s, z))
+    if np.any(log_z < -600):  # z underflows, but z**s need not be small
+        tiny = special.gammaln(s) + log1mexp(special.gammaln(s + 1) - s * np.minimum(log_z, -600))
+        near = np.where(log_z < -600, tiny, near)
+    far = log_z >= np.log(_ASYMPTOTIC)
+    return np.asarray(np.where(far, _log_gamma_tail(s, log_z), near) if far.any() else near)
+
+
+def _log_gamma_tail(s: Any, log_z: Array) -> Array:
+    """The same for large z, from the asymptotic series."""
+    log_z = np.maximum(log_z, np.log(_ASYMPTOTIC))
+    inverse, series = np.exp(-log_z), np.ones_like(log_z)
+    for j in range(12, 0, -1):
+        series = 1 + (s - j) * inverse * series
+    return np.asarray((s - 1) * log_z + np.log(series))
