@@ -1,0 +1,1 @@
+"""Commands that build, check and export the book. Run each as `python -m tools.<name>`."""

@@ -1,0 +1,46 @@
+"""A Sphinx extension that numbers equations as their papers do.
+
+The label `ebrahimi-2-28` shows as (2.28), `kim-10` as (10) and `oluyede-a` as (A).
+A label that ends in `-printed` marks the uncorrected form, and shows as (2.28*).
+"""
+
+import re
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+
+def tag(label: str) -> str:
+    """What a label shows between brackets."""
+    number = label.removesuffix("-printed").partition("-")[2].replace("-", ".").upper()
+    return number + ("*" if label.endswith("-printed") else "")
+
+
+def _renumber(app: Sphinx, doctree: nodes.document) -> None:
+    equations = app.env.get_domain("math").equations
+    for node in doctree.findall(nodes.math_block):
+        if node.get("label"):
+            node["number"] = tag(node["label"])
+            equations[node["label"]] = (app.env.docname, node["number"])
+
+
+def _tag_for_latex(app: Sphinx, doctree: nodes.document, _: str) -> None:
+    if app.builder.format != "latex":
+        return
+    for node in doctree.findall(nodes.math_block):
+        if node.get("label"):
+            label = f"equation:{node['docname']}:{node['label']}"
+            body = re.sub(r"\n\s*\n", "\n", node.astext().strip())
+            node.children = []
+            node += nodes.Text(
+                rf"\begin{{equation}}\label{{{label}}}{body}\tag{{{node['number']}}}\end{{equation}}"
+            )
+            node["nowrap"], node["label"] = True, None
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the extension."""
+    app.connect("doctree-read", _renumber)
+    app.connect("doctree-resolved", _tag_for_latex)
+    return {"parallel_read_safe": True}
