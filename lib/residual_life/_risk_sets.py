@@ -1,6 +1,7 @@
 """Who was being watched at each age: the counting behind every nonparametric estimator."""
 
 import warnings
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,6 +46,17 @@ class RiskSets:
         if self._entries is None:
             return self._exits.total - self._exits.below(t)
         return self._entries.below(np.maximum(t, np.nextafter(0, 1))) - self._exits.below(t)
+
+    def outliving(self, t: Array) -> NDArray[np.int64]:
+        """The number of units seen alive after each age, whenever they entered."""
+        return self._exits.total - self._exits.below(t, side="right")
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether a unit is still running at the last age."""
+        return bool(
+            self.watched(np.array(self.last)) > self.failures[self.times == self.last].sum()
+        )
 
     @property
     def first(self) -> float:
@@ -100,9 +112,9 @@ class _Tally:
             self.values, self._running = values[order], np.r_[0, np.cumsum(count[order])]
             self.total = int(self._running[-1])
 
-    def below(self, t: Array) -> NDArray[np.int64]:
-        """The number of units strictly below each age."""
-        return self._units(np.searchsorted(self.values, t))
+    def below(self, t: Array, side: Literal["left", "right"] = "left") -> NDArray[np.int64]:
+        """The number of units below each age; "right" includes those at it."""
+        return self._units(np.searchsorted(self.values, t, side))
 
     def ties(self) -> tuple[Array, NDArray[np.int64]]:
         """The distinct ages, and the number of units at each."""

@@ -28,7 +28,7 @@ def risk_table(data: Lifetimes | ArrayLike, *, start: float | None = None) -> Ri
     ([2, 3, 1], [1, 2, 1])
     """
     risk = _risk_sets(data, start, np.inf)
-    return RiskTable(risk.times, risk.at_risk, risk.failures, np.cumprod(risk.passed))
+    return RiskTable(risk.times, risk.at_risk, risk.failures, risk.passed.cumprod())
 
 
 def kaplan_meier(
