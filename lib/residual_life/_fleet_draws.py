@@ -69,7 +69,7 @@ def _survivors(
     joining = dict(zip(pool.lower, pool.units.astype(np.int64), strict=True))
     age = pool.lower[0]
     for stop in np.union1d(grid, pool.lower):
-        if age <= stop <= grid[-1] and stop < end:
+        if age <= stop <= grid.max(initial=0) and stop < end:
             alive = rng.binomial(alive, outlives(baseline, theta, age, stop, end))
             alive, age = alive + joining.get(stop, 0), stop
             survivors[grid == stop] = alive

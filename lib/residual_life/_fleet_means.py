@@ -19,20 +19,44 @@ from ._mixture import Component
 from ._quadrature import gauss_rule
 from .baselines import Baseline
 
+_AVERAGES = ("mrl", "hazard", "hazard_rate")
 _INNER = 16  # Gauss nodes over y
 _DECAY = 28.0  # the integrands over y are below exp(-_DECAY) beyond the last node
 _BLOCK = 2**15  # elements of one (group, age, node) array
 
 
 def posterior_mean(
-    quantity: str, part: Component, groups: Groups, failures: Failures, t: Array, width: Array
+    quantity: str,
+    parts: list[Component],
+    groups: Groups,
+    failures: Failures,
+    t: Array,
+    width: Array,
 ) -> Array:
-    """E[quantity] at each age for one baseline. Counts come as numbers of units."""
+    """E[quantity] at each age. Counts come as numbers of units."""
+    total = np.zeros(t.size)
+    for part in parts:
+        # A sum over shapes is good to five digits, so its terms need less effort, the light ones least.
+        effort = 1.0 if len(parts) == 1 else max(19 + part.log_weight, 7) / _DECAY
+        mean = _given_baseline(quantity, part, groups, failures, t, width, effort)
+        total += max(np.exp(part.log_weight), 1e-300) * mean  # 0 * inf is NaN
+    return total
+
+
+def _given_baseline(
+    quantity: str,
+    part: Component,
+    groups: Groups,
+    failures: Failures,
+    t: Array,
+    width: Array,
+    effort: float,
+) -> Array:
     baseline, law, _ = part
     running = np.isinf(groups.upper).any()
     power = baseline.tail_power if quantity == "mrl" and running else 0.0
     # The last of M units dies in a step of sharpness log M; allowing for 1e9 keeps the cost flat.
-    sharpness = np.log(max(groups.units.sum(), 1e9)) if quantity in _AVERAGES else 0.0
+    sharpness = effort * np.log(max(groups.units.sum(), 1e9)) if quantity in _AVERAGES else 0.0
     start = groups.lower.max(initial=0) if quantity == "upcoming_failures" else t
     exposure = baseline.Q(start + width)
     result = np.empty(t.size)
@@ -41,11 +65,8 @@ def posterior_mean(
         block = _Block(baseline, log_theta, log_weight, groups, failures)
         pieces = 1 + batch.size * log_theta.size * max(groups.units.size, 4) // _BLOCK
         for rows in np.array_split(batch, min(pieces, batch.size)):
-            result[rows] = block.mean(quantity, t[rows, None], width[rows, None])
+            result[rows] = block.mean(quantity, t[rows, None], width[rows, None], effort)
     return result
-
-
-_AVERAGES = ("mrl", "hazard", "hazard_rate")
 
 
 class _Block:
@@ -64,7 +85,7 @@ class _Block:
         self.theta, self.weight = np.exp(np.maximum(log_theta, -400)), np.exp(log_weight)
         self._life_beyond_lower: Array | None = None
 
-    def mean(self, quantity: str, t: Array, width: Array) -> Array:
+    def mean(self, quantity: str, t: Array, width: Array, effort: float) -> Array:
         """E[quantity] for a column of ages."""
         baseline, theta, weight = self.baseline, self.theta, self.weight
         lower, upper, count = (column[:, None, None] for column in self.groups)
@@ -91,7 +112,7 @@ class _Block:
         certain = lower > t
         known = known + (count * certain).sum(axis=0)
         if known.any() or np.isfinite(upper[upper > t.min()]).any():
-            share_known, shares = _shares(known, count, alive * ~certain)
+            share_known, shares = _shares(known, count, alive * ~certain, effort)
         else:
             share_known, shares = np.zeros(alive.shape[1:]), _shares_when_alike(count, alive)
         shares += certain * share_known
@@ -127,15 +148,15 @@ class _Block:
         return life
 
 
-def _shares(known: Array, count: Array, p: Array) -> tuple[Array, Array]:
+def _shares(known: Array, count: Array, p: Array, effort: float) -> tuple[Array, Array]:
     """E[1(alive) / number alive] for a unit known to be alive, and for one of each group."""
     shares = np.zeros(p.shape)
     open_ = p.any(axis=(1, 2))
     count, p = count[open_], p[open_]
     expected = known + (count * p).sum(axis=0)
-    reach = _DECAY / np.maximum(expected - 1, _DECAY)
+    reach = effort * _DECAY / np.maximum(expected - 1, effort * _DECAY)
     share_known, total = np.zeros(reach.shape), np.zeros(p.shape)
-    for node, weight in zip(*gauss_rule(_INNER), strict=True):
+    for node, weight in zip(*gauss_rule(round(3 + effort * (_INNER - 3))), strict=True):
         minus_y = -node * reach
         step = p * minus_y
         log_g = np.einsum("g,gij->ij", count[:, 0, 0], np.log1p(step))

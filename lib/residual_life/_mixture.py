@@ -49,7 +49,9 @@ def rate_law(shape: float, rate: float, baseline: Baseline, data: Lifetimes | No
     """The law of theta after `data`, from a Gamma(shape, rate) prior."""
     if data is None:
         return RateLaw(shape, rate)
-    rows = data.bracketed
+    shape, rate = shape + data.count[data.exact].sum(), rate + exposure(data, baseline)
+    if not (rows := data.bracketed).any():
+        return RateLaw(shape, rate)
     lower, upper, counts = distinct(data.lower[rows], data.upper[rows], data.count[rows])
     gaps = baseline.increment(lower, upper - lower)
     if np.any(gaps <= 0):
@@ -57,8 +59,7 @@ def rate_law(shape: float, rate: float, baseline: Baseline, data: Lifetimes | No
         raise ValueError(
             f"a unit failed between ages {lower[i]:g} and {upper[i]:g}, where Q does not grow"
         )
-    failures = data.count[data.exact].sum()
-    return RateLaw(shape + failures, rate + exposure(data, baseline), gaps, counts)
+    return RateLaw(shape, rate, gaps, counts)
 
 
 class ShapePosterior:
@@ -78,52 +79,70 @@ class ShapePosterior:
                 )
             self._failures = float(count.sum())
             self._log_ages = float(count @ np.log(times / family.mean))
+            exposure(data, family.given(family.high))  # refuses ages at which Q overflows
+        self._is_gamma = data is None or not data.bracketed.any()
         self._low, self._high = self._bulk()
 
     def components(self) -> list[Component]:
         """Gauss nodes over the shape, for expectations."""
         nodes, weights = gauss_rule(_SHAPES)
-        return self._weighted(nodes, weights)
+        shapes = np.exp(self._low + (self._high - self._low) * nodes)
+        shares = special.log_softmax(np.log(weights) + self._log_density(shapes))
+        return [
+            Component(self._family.given(k), self._law(k), share)
+            for k, share in zip(shapes, shares, strict=True)
+        ]
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Draws of (theta, k), with k from a grid much finer than its posterior spread."""
-        shapes, shares, parts = self._grid
+        shapes, shares = self._grid
         chosen = rng.choice(shapes.size, size, p=shares)
+        if self._is_gamma:
+            theta = rng.gamma(self._prior[0] + self._failures, size=size)
+            return theta / self._rates(shapes)[chosen], shapes[chosen]
         theta = rng.random(size)
         for i in np.unique(chosen):
-            theta[chosen == i] = parts[i].law.quantile(theta[chosen == i])
+            theta[chosen == i] = self._law(shapes[i]).quantile(theta[chosen == i])
         return theta, shapes[chosen]
 
     def quantile(self, probability: ArrayLike) -> Array:
         """Quantiles of k."""
-        shapes, shares, _ = self._grid
+        shapes, shares = self._grid
         return np.asarray(np.interp(np.asarray(probability), shares.cumsum() - shares / 2, shapes))
 
     @cached_property
-    def _grid(self) -> tuple[Array, Array, list[Component]]:
-        nodes = (np.arange(_CELLS) + 0.5) / _CELLS
-        parts = self._weighted(nodes, np.ones(_CELLS))
-        shares = np.exp([part.log_weight for part in parts])
-        return np.exp(self._low + (self._high - self._low) * nodes), shares, parts
+    def _grid(self) -> tuple[Array, Array]:
+        shapes = np.exp(self._low + (self._high - self._low) * (np.arange(_CELLS) + 0.5) / _CELLS)
+        return shapes, special.softmax(self._log_density(shapes))
 
-    def _given(self, log_k: float) -> Component:
-        k = float(np.exp(log_k))
-        baseline = self._family.given(k)
-        law = rate_law(*self._prior, baseline, self._data)
-        log_q = self._failures * (log_k + k * special.gammaln(1 + 1 / k)) + k * self._log_ages
-        return Component(baseline, law, law.log_mass + log_q)
+    def _law(self, k: float) -> RateLaw:
+        return rate_law(*self._prior, self._family.given(k), self._data)
 
-    def _weighted(self, nodes: Array, weights: Array) -> list[Component]:
-        parts = [self._given(x) for x in self._low + (self._high - self._low) * nodes]
-        shares = special.log_softmax(np.log(weights) + [part.log_weight for part in parts])
-        return [part._replace(log_weight=w) for part, w in zip(parts, shares, strict=True)]
+    def _rates(self, shapes: Array) -> Array:
+        """The prior's rate plus the total Q on test, for each shape."""
+        if (data := self._data) is None:
+            return np.full(shapes.size, self._prior[1])
+        totals = [
+            self._family.given(k).increment(data.entry, data.lower - data.entry) @ data.count
+            for k in np.array_split(shapes[:, None], 1 + shapes.size * data.count.size // 2**20)
+        ]
+        return np.asarray(self._prior[1] + np.concatenate(totals))
+
+    def _log_density(self, shapes: Array) -> Array:
+        """The log posterior of log k, up to a constant."""
+        if self._is_gamma:
+            log_mass = -(self._prior[0] + self._failures) * np.log(self._rates(shapes))
+        else:
+            log_mass = np.array([self._law(k).log_mass for k in shapes])
+        log_q = self._failures * (np.log(shapes) + shapes * special.gammaln(1 + 1 / shapes))
+        return np.asarray(log_mass + log_q + shapes * self._log_ages)
 
     def _bulk(self) -> tuple[float, float]:
         """The range of log k that holds the posterior, found by zooming in on it."""
         low, high = np.log([self._family.low, self._family.high])
         while True:
             grid = np.linspace(low, high, 21)
-            height = np.array([self._given(x).log_weight for x in grid])
+            height = self._log_density(np.exp(grid))
             inside = np.flatnonzero(height >= height.max() - _DEPTH)
             low, high = grid[max(inside[0] - 1, 0)], grid[min(inside[-1] + 1, 20)]
             if inside[-1] - inside[0] >= 10 or high - low < 1e-9:

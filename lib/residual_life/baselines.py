@@ -47,9 +47,10 @@ class Baseline:
     def tail_power(self) -> float:
         """The p for which the mean life grows like theta**-p as theta falls to 0."""
         near, far = self.Q([1e30, 1e60])
-        if far >= LARGEST:
-            return 0.0
-        return float(np.log(1e30) / np.log(far / near)) if far > near else np.inf
+        if far < LARGEST:
+            return float(np.log(1e30) / np.log(far / near)) if far > near else np.inf
+        near, far = self.reach(0.0, [1e100, 1e200])
+        return float(np.log(far / near) / np.log(1e100)) if far > 4 * near else 0.0
 
     @property
     def settled_age(self) -> float:
@@ -58,8 +59,15 @@ class Baseline:
 
     def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
         """The logarithm of the mean residual life at age t, given theta."""
-        theta = np.exp(np.maximum(log_theta, -600.0))
-        return np.log(self._mean_within(t, np.inf, theta, step=1 / 24))
+        power = self.tail_power
+        if power == np.inf:
+            return np.full(np.broadcast(t, log_theta).shape, np.inf)
+        floor = -600 / max(1, 2 * power)  # below this theta or the life leaves the range of floats
+        below = np.maximum(floor - np.asarray(log_theta), 0)
+        life = self._mean_within(t, np.inf, np.exp(np.maximum(log_theta, floor)), step=1 / 24)
+        if power == 0 and below.any():  # Q grows exponentially, so the life is linear in log theta
+            life = life + below * np.exp(-floor) / self.q(np.add(t, self.reach(t, np.exp(-floor))))
+        return np.asarray(np.log(life) + power * below)
 
     def mean_within(self, t: ArrayLike, span: ArrayLike, theta: ArrayLike) -> Array:
         """The mean remaining life of a unit aged t that is known to fail within `span`."""
@@ -207,6 +215,10 @@ class Gompertz(Baseline):
     def settled_age(self) -> float:
         return 300 / self.growth
 
+    @property
+    def tail_power(self) -> float:
+        return 0.0
+
     def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
         log_z = np.multiply(self.growth, t) + log_theta - np.log(self.growth)
         z = np.exp(np.clip(log_z, -40, np.log(_ASYMPTOTIC)))
@@ -233,12 +245,17 @@ class Makeham(Baseline):
         return self.constant + self.level * Gompertz(self.growth).q(x)
 
     def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
-        ageing = self.level * Gompertz(self.growth).increment(t, span)
+        unit = Gompertz(self.growth).increment(t, span)
+        ageing = np.where(unit < LARGEST / max(self.level, 1), self.level, np.inf) * unit
         return np.asarray(np.minimum(ageing + self.constant * np.minimum(span, LARGEST), LARGEST))
 
     @property
     def settled_age(self) -> float:
         return Gompertz(self.growth).settled_age
+
+    @property
+    def tail_power(self) -> float:
+        return 0.0
 
 
 class CustomBaseline(Baseline):

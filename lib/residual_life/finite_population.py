@@ -138,12 +138,10 @@ class FinitePopulation(Summarised):
 
     def _mean(self, quantity: str, t: ArrayLike, width: ArrayLike | None) -> Result:
         age, span = _window(quantity, t, width)
-        total = np.zeros(age.size)
-        for part in self._belief.components:
-            mean = posterior_mean(
-                quantity, part, self._groups, self._failures, age.ravel(), span.ravel()
-            )
-            total += max(np.exp(part.log_weight), 1e-300) * mean  # 0 * inf is NaN
+        parts = self._belief.components
+        total = posterior_mean(
+            quantity, parts, self._groups, self._failures, age.ravel(), span.ravel()
+        )
         return shaped(np.minimum(total, 1) if quantity == "hazard" else total, age)
 
     def _summary(self) -> dict[str, str]:
