@@ -39,7 +39,7 @@ def empirical_mrl_interval(
     It is Student's interval with Greenwood's variance, taken on a log scale (logit with a
     `limit`) so that it stays among the possible values. A small sample seldom shows a long tail:
     for exponential lives a 90% interval covers about 87% of the time when ten units outlive t,
-    and less under heavy censoring.
+    and less for longer tails. With a limit and few units it tends to be too wide instead.
 
     Where the survivors show no spread, as when there is only one, the upper end is inf, or
     limit - t, and the lower end is a bound that holds for any law.
@@ -62,8 +62,11 @@ def empirical_mrl_interval(
     m, k, room = mrl[spread], risk.outliving(age[spread]), room[spread]
     half = special.stdtrit(k - 1, above) * np.sqrt(k / (k - 1)) * error[spread] / m
     used = m / room
-    factor = np.exp(np.minimum(half / (1 - used), 300))
-    low[spread], high[spread] = (m / (used + (1 - used) * f) for f in (factor, 1 / factor))
+    with np.errstate(over="ignore", divide="ignore"):
+        for end, sign in ((low, 1), (high, -1)):
+            end[spread] = np.minimum(
+                m / (used + (1 - used) * np.exp(sign * half / (1 - used))), room
+            )
     return shaped(low, age), shaped(high, age)
 
 
@@ -123,7 +126,7 @@ class _Curve:
                 stacklevel=3,
             )
         if youngest < end:
-            risk.warn_of_gap(youngest, end, "ask about age {:g} or later")
+            risk.warn_of_gap(youngest, end, "ask about age {!r} or later")
         steps = risk.times.searchsorted(end)
         self.knots, self.passed = np.r_[risk.times[:steps], end], risk.passed[:steps]
         self.beyond = _from_the_end(self.passed * np.diff(self.knots), self.passed)
