@@ -14,14 +14,16 @@ from ._quadrature import log1mexp
 
 _LEFT, _RIGHT = 34.0, 50.0  # a rule ends where the log density has fallen by this much
 _UNDERFLOW = 800.0
+_NEAR = 0.25  # within this of the mode, in log(theta), the kernel is found from differences
 
 
 class RateLaw:
     """The law with kernel theta^(shape-1) exp(-rate theta) prod (1 - exp(-theta gap))^count.
 
     Without gaps it is a gamma law. Each gap is the growth of Q over an interval in which
-    `count` units failed unseen. The product is never expanded: expectations are trapezoid sums
-    over log(theta), which converge geometrically and have only positive terms.
+    `count` units failed unseen; a prior may add a count that is fractional or negative. The
+    product is never expanded: expectations are trapezoid sums over log(theta), which converge
+    geometrically and have only positive terms.
 
     >>> log_theta, log_weight = RateLaw(3, 2).rule()
     >>> round(float(np.exp(log_theta + log_weight).sum()), 12)
@@ -37,7 +39,7 @@ class RateLaw:
         self.order = self.shape + float(self.counts.sum())
         if not (self.order > 0 and self.rate > 0):
             raise ValueError("the posterior is improper: it needs a failure and time on test")
-        self._log_gaps = np.log(self.gaps)
+        self._log_gaps, self._unseen = np.log(self.gaps), float(np.abs(self.counts).sum())
         self._centre = self._mode(0.0, 0.0)
         self._at_centre = self._log_failed(np.array(self._centre))
 
@@ -62,8 +64,8 @@ class RateLaw:
         if tilt[1] > self.rate / self.order and not underflow:
             low = max(low, self._edge(0.0, power, -_UNDERFLOW))
         high = self._edge(tilt[0], 0.0, _RIGHT)
-        steepest = min(sharpness, tilt[1] * np.exp(high))
-        frequency = np.hypot(self._frequency if tilt[1] == 0 else self._finest, 14 * steepest)
+        steepest = min(sharpness, tilt[1] * np.exp(high)) if sharpness else 0.0
+        frequency = np.hypot(self._tilted_frequency(tilt[1], low), 14 * steepest)
         log_theta, log_weight = self._trapezoid(low, high, tilt[1], 2 * np.pi / frequency)
         return log_theta, log_weight - self._log_sum
 
@@ -91,24 +93,42 @@ class RateLaw:
         if not self.gaps.size:
             return np.asarray(special.gammaincinv(self.shape, probability) / self.rate)
         log_theta, log_weight = self._trapezoid(*self._range, 0.0, 0.06 / self._frequency)
-        cdf = integrate.cumulative_trapezoid(np.exp(log_weight), initial=0)
+        cdf = integrate.cumulative_trapezoid(np.exp(log_weight - log_weight.max()), initial=0)
         return np.asarray(np.exp(np.interp(np.asarray(probability), cdf / cdf[-1], log_theta)))
 
     def _log_failed(self, log_theta: Array) -> Array:
         log_z = log_theta[..., None] + self._log_gaps
         return np.asarray(log1mexp(np.exp(np.clip(log_z, -40, 40))) + np.minimum(log_z + 40, 0))
 
+    def _log_unseen(self, v: Array) -> Array:
+        """The logarithm of the product over the gaps, at distances v from the mode, less at it."""
+        near, result = np.abs(v) < _NEAR, np.empty(v.size)
+        if near.any():  # a count of 1e6 would magnify the rounding in a difference of logarithms
+            z = np.exp(np.clip(self._centre + self._log_gaps, -60, 6.4))
+            change = np.expm1(-z * np.expm1(v[near, None])) / -np.expm1(z)
+            result[near] = np.log1p(change) @ self.counts
+        if not near.all():
+            far = self._log_failed(self._centre + v[~near])
+            result[~near] = (far - self._at_centre) @ self.counts
+        return result
+
     def _log_kernel(self, log_theta: Array, exposure: float = 0.0, power: float = 0.0) -> Array:
         # Measured from the mode, so that a shape of 1e5 costs no digits.
-        v = log_theta - self._centre
-        height = (self.shape - power) * v - self.rate * np.exp(self._centre) * np.expm1(v)
-        if exposure:
-            height = height - exposure * np.exp(log_theta)
-        if self.gaps.size:
-            rows = np.array_split(log_theta.ravel(), 1 + log_theta.size * self.gaps.size // 2**20)
-            unseen = [(self._log_failed(row) - self._at_centre) @ self.counts for row in rows]
-            height = height + np.concatenate(unseen).reshape(v.shape)
-        return np.asarray(height)
+        v, scale = log_theta - self._centre, self.rate * np.exp(self._centre)
+        if not self.gaps.size:
+            height = (self.shape - power) * v - scale * np.expm1(v)
+            return np.asarray(height - exposure * np.exp(log_theta) if exposure else height)
+        # Far to the left only the order counts. It may be a tiny sum of a shape and a count.
+        inner = np.maximum(v, min(-40 - self._log_gaps.max() - self._centre, 0))
+        height = (self.shape - power) * inner + (self.order - power) * (v - inner)
+        rows, size = inner.ravel(), 1 + 2**16 // self.gaps.size
+        unseen = [self._log_unseen(rows[i : i + size]) for i in range(0, rows.size or 1, size)]
+        with np.errstate(over="ignore"):  # far to the right the density is 0
+            far = np.exp(log_theta + np.log(self.rate)) - scale
+            height = height - np.where(v < 1, scale * np.expm1(np.minimum(v, 1)), far)
+            if exposure:
+                height = height - np.exp(log_theta + np.log(exposure))
+        return np.asarray(height + np.concatenate(unseen).reshape(v.shape))
 
     def _mode(self, exposure: float, power: float) -> float:
         log_rate = np.log(self.rate + exposure)
@@ -120,7 +140,7 @@ class RateLaw:
             unseen = self.counts @ (1 / special.exprel(z))
             return float(self.shape - power - np.exp(u + log_rate) + unseen)
 
-        high = np.log(abs(self.shape) + np.abs(self.counts).sum()) - log_rate + 1
+        high = np.log(abs(self.shape) + self._unseen) - log_rate + 1
         low = high - 1
         while slope(low) <= 0:
             low -= high - low
@@ -135,19 +155,25 @@ class RateLaw:
             for _ in range(3):
                 v -= (np.expm1(v) - v - fall) / np.expm1(v)
             return float(mode + v)
-        floor = self._log_kernel(np.array(mode), exposure, power) - abs(depth)
-        inner, outer = 0.0, np.sign(depth) / np.sqrt(self.order + 1)
-        while self._log_kernel(np.array(mode + outer), exposure, power) > floor:
-            inner, outer = outer, 2 * outer
-        trial = mode + np.linspace(inner, outer, 9)
-        return float(trial[np.argmax(self._log_kernel(trial, exposure, power) <= floor)])
+        start, step = 0.0, np.sign(depth) * 1.5 / np.sqrt(self._curvature(mode) + 1)
+        floor = -np.inf
+        while True:  # stride out until the floor is passed, then close in so theta cannot overflow
+            trial = start + step * np.arange(11)
+            height = self._log_kernel(mode + trial, exposure, power)
+            floor = max(floor, height.max() - abs(depth))
+            last = np.flatnonzero(height >= min(floor, height[0]))[-1]
+            if last < 10 and step < 1:
+                return float(mode + trial[last + 1])
+            start, step = trial[last], step * 2 if last == 10 else step / 8
 
     def _trapezoid(
         self, low: float, high: float, exposure: float, step: float
     ) -> tuple[Array, Array]:
         # Left of `knee` the density is a plain power of theta, whose tail is long when the order
         # is small. The map x - exp(knee - x) crosses that tail in a few steps.
-        knee = -2 - np.log(self.rate + exposure + min(np.abs(self.counts) @ self.gaps, 1e300))
+        knee = -2 - np.log(self.rate + exposure)
+        if self.gaps.size:
+            knee = -np.logaddexp(-knee, 2 + self._log_gaps.max() + np.log(self._unseen + 1))
         start = max(low, knee - np.log1p(max(knee - low, 0)))
         x = start + step * np.arange(np.ceil((high + np.exp(knee - high) - start) / step) + 1)
         stretch = np.exp(knee - x)
@@ -157,27 +183,40 @@ class RateLaw:
     def _range(self) -> tuple[float, float]:
         return self._edge(0.0, 0.0, -_LEFT), self._edge(0.0, 0.0, _RIGHT)
 
+    def _curvature(self, log_theta: float) -> float:
+        """A bound on the shape of the gamma law that is as narrow as this, if its mode is here."""
+        z = np.exp(np.minimum(log_theta + self._log_gaps, 5.0))
+        return float(self.shape + np.maximum(self.counts, 0) @ (np.exp(z) / special.exprel(z) ** 2))
+
     @cached_property
     def _frequency(self) -> float:
         """2 pi over a step that integrates the density to 1e-12."""
-        frequency = _gamma_frequency(max(self.shape, 1.0))
-        while self.gaps.size and frequency < 1e9:
+        if not self.gaps.size:
+            return _gamma_frequency(max(self.shape, 1.0))
+        frequency = _gamma_frequency(max(self._curvature(self._centre), 1.0))
+        while frequency < 2 * _gamma_frequency(self.shape + self._unseen):
             _, log_weight = self._trapezoid(*self._range, 0.0, np.pi / frequency)
-            even, odd = np.exp(log_weight[::2]).sum(), np.exp(log_weight[1::2]).sum()
-            if log_weight.size > 32 and abs(even - odd) < (1e-12 + 1e-15 * self.order) * even:
+            weight = np.exp(log_weight - log_weight.max())
+            even, odd = weight[::2].sum(), weight[1::2].sum()
+            if abs(even - odd) < (1e-12 + 1e-14 * np.sqrt(self.order)) * even:
                 break
             frequency *= 1.5
-        return float(frequency * (1.2 if self.gaps.size else 1))
+        return 1.2 * frequency
 
-    @cached_property
-    def _finest(self) -> float:
-        """The same for any tilt, which can narrow the law until it is a gamma of shape `order`."""
-        return max(self._frequency, _gamma_frequency(self.order))
+    def _tilted_frequency(self, exposure: float, low: float) -> float:
+        """The same for any tilt up to `exposure`, which may push the law down as far as `low`."""
+        if not (exposure and self.gaps.size):
+            return self._frequency
+        # A tilt narrows the law, at most to a gamma of shape `order`. On the way it presses it
+        # against the step (1 - exp(-z))**count, whose sharpness is log(count).
+        pressed = np.hypot(_gamma_frequency(self._curvature(low)), 14 * np.log1p(self._unseen))
+        return max(self._frequency, min(pressed, _gamma_frequency(self.shape + self._unseen)))
 
     @cached_property
     def _log_sum(self) -> float:
         _, log_weight = self._trapezoid(*self._range, 0.0, 2 * np.pi / self._frequency)
-        return float(np.log(np.exp(log_weight).sum()))
+        peak = log_weight.max()
+        return float(peak + np.log(np.exp(log_weight - peak).sum()))
 
 
 def _gamma_frequency(shape: float) -> float:
