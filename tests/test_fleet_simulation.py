@@ -116,18 +116,15 @@ def test_the_exponential_in_disguise(baseline):
     )
 
 
-@pytest.mark.parametrize(("k", "bound"), [(0.5, 0.015), (1.5, 0.004), (5, 0.004)])
+@pytest.mark.parametrize("k", [0.25, 1.5, 5])
+@pytest.mark.parametrize("units", [17, 150])
 @pytest.mark.parametrize("end", [np.inf, 2.0])
-def test_error_of_three_matched_moments_at_the_smallest_total(k, bound, end):
-    rng, runs = np.random.default_rng(5), 100_000
-    law = stats.weibull_min(k)
-    exact = law.ppf(rng.uniform(law.cdf(0.3), law.cdf(end), (51, runs))).sum(axis=0) - 51 * 0.3
-    matched = total_life(
-        Draws(np.ones(runs), rl.Weibull(k), None), 0.3, end, np.full(runs, 51), rng
-    )
-    for level in (0.05, 0.5, 0.95):
-        noise = 3 * np.sqrt(2 * level * (1 - level) / runs)
-        assert abs(np.mean(exact <= np.quantile(matched, level)) - level) < bound + noise
+def test_error_of_the_approximate_total_life(k, units, end):
+    rng, runs, law = np.random.default_rng(5), 60_000, stats.weibull_min(k)
+    exact = (law.ppf(rng.uniform(law.cdf(0.3), law.cdf(end), (units, runs))) - 0.3).sum(axis=0)
+    draws = Draws(np.ones(runs), rl.Weibull(k), None)
+    matched = total_life(draws, 0.3, end, np.full(runs, units), rng)
+    assert stats.ks_2samp(exact, matched, method="asymp").statistic < 0.011  # noise alone: 0.005
 
 
 def test_a_huge_fleet_has_the_laws_own_interval():

@@ -12,7 +12,7 @@ from ._quadrature import unit_rule
 from .baselines import LARGEST, Exponential
 from .belief import Draws
 
-EXACT_UNITS = 50  # a total of more residual lives than this is drawn from three matched moments
+EXACT_UNITS = 16  # of a total of residual lives, this many of the longest are drawn one by one
 
 
 def simulate(
@@ -89,19 +89,22 @@ def total_life(
     def quantile(u: Array) -> Array:  # capped so that its cube is a float
         return np.asarray(np.minimum(baseline.reach(start, -np.log1p(-u * chance) / theta), 1e90))
 
-    few = count <= EXACT_UNITS
-    most = count[few].max(initial=0)
-    lives = quantile(rng.random((most, theta.size)))
-    total = (lives * (np.arange(most)[:, None] < count)).sum(axis=0)
-    if few.all():
+    # The longest lives carry a heavy tail. Their ranks are uniform order statistics, from the top.
+    left = count - np.arange(min(count.max(), EXACT_UNITS))[:, None]
+    ranks = np.exp(-np.cumsum(rng.exponential(size=left.shape) / np.maximum(left, 1), axis=0))
+    ranks = np.minimum(ranks, 1 - 1e-16)
+    total = (quantile(ranks) * (left > 0)).sum(axis=0)
+    if count.max() <= EXACT_UNITS:
         return np.asarray(total)
 
     u, _, weights = unit_rule(1 / 4)
-    lives = quantile(np.minimum(u, 1 - 1e-16)[:, None])
-    mean, units = weights @ lives, np.maximum(count, 1)
-    spread = np.maximum(np.sqrt(weights @ (lives - mean) ** 2), 1e-12 * mean + 1 / LARGEST)
-    skew = weights @ ((lives - mean) / spread) ** 3 / np.sqrt(units)
+    lives, weights = quantile(u[u > 1e-9, None] * ranks[-1]), weights[u > 1e-9]
+    mean, units = weights @ lives, np.maximum(count - EXACT_UNITS, 1)
+    excess = lives - mean
+    spread = np.maximum(np.sqrt(weights @ excess**2), 1e-12 * mean + 1 / LARGEST)
+    excess /= spread
+    skew = weights @ (excess**2 * excess) / np.sqrt(units)
     shape = 4 / np.maximum(skew**2, 1e-8)  # a shifted gamma law with these three moments
     score = np.where(skew < 0, -1, 1) * (rng.gamma(shape) - shape) / np.sqrt(shape)
     matched = np.clip(units * mean + np.sqrt(units) * spread * score, 0, units * (end - start))
-    return np.asarray(np.where(few, total, matched))
+    return np.asarray(total + matched * (count > EXACT_UNITS))

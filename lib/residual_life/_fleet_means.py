@@ -116,7 +116,9 @@ class _Block:
         else:
             share_known, shares = np.zeros(alive.shape[1:]), _shares_when_alike(count, alive)
         shares += certain * share_known
-        result = seen[:, 0] * (share_known @ weight) + (count * shares * each).sum(axis=(0, 2))
+        result = seen[:, 0] * (share_known @ weight) + np.einsum(
+            "g,gij,gij->i", self.groups.units, shares, each
+        )
         if quantity == "hazard_rate":
             result[result > 0] *= baseline.q(t[result > 0, 0])
         return np.asarray(result)
@@ -126,12 +128,12 @@ class _Block:
         lower, upper = self.groups.lower[:, None, None], self.groups.upper[:, None, None]
         if self._life_beyond_lower is None:
             self._life_beyond_lower = self._life_beyond(lower, upper)
-        life = self._life_beyond_lower + self.weight * np.maximum(lower - t, 0)
+        life = self.weight * np.maximum(lower - t, 0)
+        life += self._life_beyond_lower
         for end in np.unique(upper[lower < t.max()]):  # groups with the same end share one law
-            rows = upper[:, 0, 0] == end
             if end > t.min():
                 life_now = self._life_beyond(np.minimum(t, end)[None], np.full((1, 1, 1), end))
-                life[rows] = np.where(lower[rows] < t, life_now, life[rows])
+                np.copyto(life, life_now, where=(upper == end) & (lower < t))
         return np.asarray(life)
 
     def _life_beyond(self, start: Array, upper: Array) -> Array:

@@ -103,8 +103,8 @@ class FinitePopulation(Summarised):
 
         `quantity` is "mrl", "survival", "upcoming_failures", or, with `width`, "hazard" or
         "failures". Each age has its right distribution; a row is not meant as one joint curve.
-        Counts are drawn exactly. So is the MRL, except that a total of more than 50 residual
-        lives that are not exponential comes from a shifted gamma law with its three moments.
+        Counts are drawn exactly. So is the MRL of exponential lives. Of other lives the 16 longest
+        are drawn exactly, and the rest's total from a shifted gamma law with its three moments.
         """
         if quantity not in _DRAWN:
             raise ValueError(f"quantity is {quantity!r}; use one of {', '.join(map(repr, _DRAWN))}")
