@@ -1,0 +1,1 @@
+"""From a spreadsheet to `Lifetimes`. The one public name is `files.read_lifetimes`."""

@@ -1,0 +1,123 @@
+"""Cells as dates and durations, in seconds."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ._names import clean
+from ._table import Column
+
+_DAY = 86_400.0
+UNITS = {
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3600.0,
+    "days": _DAY,
+    "weeks": 7 * _DAY,
+    "months": 365.25 / 12 * _DAY,
+    "years": 365.25 * _DAY,
+}
+
+_EPOCH = dt.datetime(1970, 1, 1)
+_EITHER_ORDER = re.compile(r"(\d\d?)[-./] ?(\d\d?)[-./] ?(\d{4}|\d\d)\b")
+_PLAIN_DAYS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_CLOCKS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p")
+
+
+def duration(cell: Any) -> float:
+    """The seconds in a duration, or in text such as 1200:30:00; nan for anything else."""
+    if isinstance(cell, dt.timedelta):
+        return cell.total_seconds()
+    if parts := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", str(cell).strip()):
+        return 3600 * float(parts[1]) + 60 * float(parts[2]) + float(parts[3])
+    return np.nan
+
+
+def moment(cell: Any, day_first: bool | None = None) -> dt.datetime | None:
+    """The date and time in a cell, if it holds one."""
+    if isinstance(cell, dt.datetime):
+        return cell
+    text = clean(str(cell))
+    if re.match(r"\d{4}-\d\d-\d\d|(19|20)\d{6}$", text):
+        with suppress(ValueError):
+            return dt.datetime.fromisoformat(text.upper())
+    day, *clock = re.split(r",? (?=\d\d?:)", text, maxsplit=1)
+    forms: tuple[str, ...] = _PLAIN_DAYS
+    if day_first is not None:
+        forms += ("%d %m %Y", "%d %m %y") if day_first else ("%m %d %Y", "%m %d %y")
+    date = _parse(" ".join(re.split(r"[-./, ]+", day)), forms)
+    if date is None or not clock:
+        return date
+    time = _parse(clock[0], _CLOCKS)
+    return time and dt.datetime.combine(date, time.time())
+
+
+@lru_cache(maxsize=2**17)
+def _parse(text: str, forms: tuple[str, ...]) -> dt.datetime | None:
+    for form in forms:
+        with suppress(ValueError):
+            return dt.datetime.strptime(text, form)
+    return None
+
+
+def seconds(when: dt.datetime | None) -> float:
+    if when is None:
+        return np.nan
+    return when.timestamp() if when.tzinfo else (when - _EPOCH).total_seconds()
+
+
+def dates(columns: list[Column], day_first: bool | None) -> list[Array]:
+    """Each column in seconds since 1970, and nan where it is blank."""
+    if day_first is None:
+        day_first = _day_first(columns)
+    results, zoned = [], None
+    for column in columns:
+        found = [moment(cell, day_first) for cell in column.distinct]
+        values = column.spread(map(seconds, found))
+        order = "" if day_first is None else f" with day_first={day_first}"
+        column.refuse(np.isnan(values) & ~column.blank, f"is not a date{order}")
+        stand_ins = (x is not None and (x.year > 2200 or x.year in (1899, 1900)) for x in found)
+        column.refuse(column.spread(stand_ins, bool), "looks like a stand-in for a missing date")
+        zones = column.spread((x is not None and x.tzinfo is not None for x in found), bool)
+        if zoned is None and not column.blank.all():
+            zoned = zones[~column.blank][0]
+        column.refuse(
+            (zones != zoned) & ~column.blank,
+            "lacks the time zone that other dates have" if zoned else "has a time zone",
+            "Give one with every date, or with none",
+        )
+        results.append(values)
+    return results
+
+
+def _day_first(columns: list[Column]) -> bool | None:
+    """The order that the dates themselves establish, as 31/01/2024 does."""
+    found = [
+        [_EITHER_ORDER.match(clean(x)) if isinstance(x, str) else None for x in column.distinct]
+        for column in columns
+    ]
+    parts = {match.groups() for matches in found for match in matches if match}
+    if not parts:
+        return None
+    orders = {int(a) > 12 for a, b, _ in parts if max(int(a), int(b)) > 12}
+    remedy = "Pass day_first=True if the day comes first, or day_first=False if the month does"
+    if any(isinstance(x, dt.date) for column in columns for x in column.distinct):
+        problem = "is text among true dates, whose day and month a spreadsheet may have swapped"
+        remedy = f"Check those. {remedy}"
+    elif any(len(year) == 2 for *_, year in parts):
+        problem = "has its day, month and year in an order that is not certain"
+    elif len(orders) == 2:
+        problem = "is among dates of which some put the day first and some the month"
+    elif orders or all(int(a) == int(b) for a, b, _ in parts):
+        return orders != {False}
+    else:
+        problem = "could have its day or its month first"
+        found = [[x if x and int(x[1]) != int(x[2]) else None for x in xs] for xs in found]
+    for column, matches in zip(columns, found, strict=True):
+        column.refuse(column.spread(map(bool, matches), bool), problem, remedy)
+    return None

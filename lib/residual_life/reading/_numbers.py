@@ -1,0 +1,84 @@
+"""Cells as numbers, whichever way their decimals and thousands are marked."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from ._names import clean
+from ._table import Column, Mask
+
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{other} '’]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def numbers(column: Column, decimal: str | None, separator: str | None) -> tuple[Array, Mask]:
+    """The number in each row (nan if there is none), and whether it is written 120+ or >120."""
+    if (plain := _plain(column.cells, decimal, separator)) is not None:
+        return plain
+    cells = [clean(x) if isinstance(x, str) else x for x in column.distinct]
+    marked = [isinstance(x, str) and (x.endswith("+") or x.startswith(">")) for x in cells]
+    cells = [x.strip("+> ") if mark else x for x, mark in zip(cells, marked, strict=True)]
+    decimal = decimal or _decimal_mark(column, cells, separator)
+    return column.spread(_number(x, decimal) for x in cells), column.spread(marked, bool)
+
+
+def _plain(cells: Any, decimal: str | None, separator: str | None) -> tuple[Array, Mask] | None:
+    """A fast path for columns that hold nothing to be decided."""
+    kinds = set(map(type, cells))
+    with suppress(ValueError, OverflowError):
+        if kinds <= {int, float}:
+            return np.asarray(cells, float), np.zeros(len(cells), bool)
+        if kinds == {str} and not re.search(r"[^-+\d.,eE ]", text := " ".join(cells)):
+            mark, other = (",", ".") if "," in text else (".", ",")
+            usual = mark not in text or (mark, separator) == (".", ",")
+            if other not in text and (decimal == mark if decimal else usual or _proves(mark, text)):
+                values = [float(x.rstrip("+ ").replace(",", ".")) for x in cells]
+                return np.array(values), np.array([x.rstrip()[-1] == "+" for x in cells])
+    return None
+
+
+def _proves(mark: str, text: str) -> bool:
+    """Whether some `mark` in `text` stands where no mark of thousands could."""
+    return bool(re.search(rf"[{mark}](?!\d{{3}}(?![\de]))\d|(\d{{4}}|(?<!\d)0)[{mark}]\d", text))
+
+
+def _decimal_mark(column: Column, cells: Sequence[Any], separator: str | None) -> str:
+    """The mark that the column's own values establish; 1,234 alone establishes none."""
+    texts = [x for x in cells if isinstance(x, str) and ("," in x or "." in x)]
+    point, comma = ({x for x in texts if _FORMS[mark].fullmatch(x)} for mark in ".,")
+    only_point, only_comma, either = point - comma, comma - point, point & comma
+    remedy = "Say which mark is the decimal one, with decimal='.' or decimal=','"
+    if only_point and only_comma:
+        mixed = column.spread((isinstance(x, str) and x in only_comma for x in cells), bool)
+        column.refuse(mixed, f"has a decimal comma, but {min(only_point)!r} has a point", remedy)
+    mark, other, proof = (",", ".", only_comma) if only_comma else (".", ",", only_point)
+    if proof:  # a mark of thousands is believed only where one is seen beyond doubt
+        doubtful = set() if any(other in x for x in proof) else {x for x in either if other in x}
+    else:
+        whole = any(re.fullmatch(r"\d{1,3}", str(x)) for x in cells)
+        points_too = separator == ";" or (separator != "," and whole)
+        doubtful = {x for x in either if "," in x or points_too}
+    unsure = column.spread((isinstance(x, str) and x in doubtful for x in cells), bool)
+    column.refuse(unsure, "could be thousands or a decimal", remedy)
+    return mark
+
+
+def _number(cell: Any, decimal: str) -> float:
+    if isinstance(cell, str):
+        if cell in ("inf", "infinity", "∞"):
+            return np.inf
+        if not _FORMS[decimal].fullmatch(cell):
+            return np.nan
+        return float(re.sub(rf"[^-+\de{decimal}]", "", cell).replace(",", "."))
+    with suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(cell, bool | np.bool_ | np.timedelta64 | np.datetime64):
+            return float(cell)
+    return np.nan
