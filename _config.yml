@@ -11,6 +11,10 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 
+# Jupyter Book's defaults point at its own repository. tools/publishing.py finds this book's.
+repository:
+  url: ""
+
 html:
   extra_footer: Text under CC BY 4.0, code under the MIT licence, data under their own licences.
 
@@ -24,11 +28,14 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx_exercise
-    - sphinx-mathjax-offline
   local_extensions:
     paper_equations: tools/sphinx_ext
     ledger: tools/sphinx_ext
     offline: tools/sphinx_ext
+    exercise_titles: tools/sphinx_ext
+    printing: tools/sphinx_ext
+    tools.sphinx_ext.execution: .
+    tools.sphinx_ext.downloads: .
   config:
     # Inline execution runs every page on every read, and lets the prose quote a cell's numbers.
     nb_execution_mode: inline
@@ -44,3 +51,34 @@ sphinx:
     math_numfig: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_copy_source: false  # the download is a notebook, and a source would hold the solutions
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    # Titles carry their own numbers, so LaTeX adds none, and figures count through the book.
+    numfig_secnum_depth: 0
+    latex_domain_indices: false
+    latex_use_xindy: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside
+      figure_align: H
+      fncychap: ""
+      makeindex: ""
+      printindex: ""
+      releasename: ""
+      fvset: \fvset{fontsize=\small}
+      sphinxsetup: >-
+        hmargin=2.2cm, vmargin=2.5cm, VerbatimColor={gray}{0.94},
+        pre_border-width=0pt, pre_border-radius=0pt
+      preamble: |
+        \setcounter{secnumdepth}{-1}
+        \setcounter{tocdepth}{1}
+        \setlength{\emergencystretch}{3em}
+        \IfFontExistsTF{DejaVu Sans Mono}
+          {\setmonofont{DejaVu Sans Mono}[Scale=0.85]}{\setmonofont{FreeMono.otf}[Scale=0.85]}
+        \newenvironment{sphinxclasscell_output}
+          {\sphinxsetup{VerbatimColor={gray}{1}, pre_border-left-width=1pt}}{\par}
+        \providecommand{\lt}{<}
+        \providecommand{\gt}{>}
+        \AddToHook{shipout/after}{\typeout{Finished page \thepage}}

@@ -34,7 +34,8 @@ def main() -> None:
         Path(scratch, "_toc.yml").write_text(yaml.safe_dump(toc))
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         options = ["-n", "-q", "--all", "--builder", arguments.builder]
-        done = subprocess.run([*command, scratch, *options, "--path-output", arguments.out])
+        options += ["--path-output", arguments.out.resolve()]
+        done = subprocess.run([*command, scratch, *options], cwd=pages.ROOT)
     raise SystemExit(done.returncode)
 
 

@@ -22,8 +22,7 @@ _SETUP = '__import__("sys").path.insert(0, "../..")\n%load_ext tools.figure_dige
 
 def path(page: Path) -> Path:
     """Where a page's snapshot is kept."""
-    parts = page.resolve().relative_to(pages.BOOK).with_suffix(".ipynb").parts
-    return FOLDER / "-".join(parts)
+    return FOLDER / pages.notebook_name(page)
 
 
 def blank(page: Path) -> NotebookNode:
@@ -41,17 +40,21 @@ def blank(page: Path) -> NotebookNode:
     return v4.new_notebook(cells=cells)
 
 
-def refresh(page: Path) -> None:
-    """Execute a page and store its outputs."""
-    notebook = blank(page)
-    FOLDER.mkdir(exist_ok=True)
-    NotebookClient(
-        notebook,
+def execute(page: Path) -> NotebookNode:
+    """A page's snapshot as it would be now."""
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    return NotebookClient(
+        blank(page),
         kernel_name="python3",
         record_timing=False,
         coalesce_streams=True,
         resources={"metadata": {"path": FOLDER}},
     ).execute()
+
+
+def refresh(page: Path) -> None:
+    """Execute a page and store its outputs."""
+    notebook = execute(page)
     for cell in notebook.cells:
         for output in cell.outputs:
             if output.get("name") == "stderr":

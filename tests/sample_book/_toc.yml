@@ -1,0 +1,11 @@
+# A small made-up book, on which the tests try the tools.
+format: jb-book
+root: book/index
+chapters:
+  - file: book/second/index
+    sections:
+      - file: book/second/exercises
+  - file: book/first/index
+    sections:
+      - file: book/first/exercises
+  - file: book/references

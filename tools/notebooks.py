@@ -1,0 +1,167 @@
+"""A page as a plain notebook, for the site's downloads, JupyterLab and coursework."""
+
+import ast
+import hashlib
+import json
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode, v4
+
+from tools import pages
+from tools.plain_markdown import Directive, Translator, blocks
+from tools.publishing import Addresses
+
+_FIRST_CELL = '''\
+# This cell only checks that the book's package is installed.
+from importlib.util import find_spec
+
+if not all(map(find_spec, "residual_life matplotlib sympy pandas openpyxl".split())):
+    raise ModuleNotFoundError("""This notebook needs the book's package and its extras.
+{advice}
+""")'''
+
+
+def cells(source: str, translator: Translator) -> list[NotebookNode]:
+    """The cells of a page, with inline numbers still to `fill`.
+
+    A cell of an exercise has `exercise` (the label) and `part` (question or solution) in its
+    metadata, under `book`. Code keeps its `answers` and `rtol` there.
+    """
+    result: list[NotebookNode] = []
+    within: dict[str, str] = {}
+    for cell in jupytext.reads(source, fmt="md:myst").cells:
+        if cell.cell_type == "code":
+            result += _code(cell, within, translator)
+            continue
+        for block in blocks(cell.source):
+            name = block.name if isinstance(block, Directive) else ""
+            if name == "exercise":
+                result.append(_question(block, translator))
+            elif name == "solution-start":
+                within = {"exercise": block.title, "part": "solution"}
+                folded = {"book": within, "jp-MarkdownHeadingCollapsed": True}
+                result.append(v4.new_markdown_cell("### Solution", metadata=folded))
+            elif name == "solution-end":
+                within = {}
+            elif text := translator.block(block):
+                # JupyterLab folds and lists a section by the cell that its heading starts.
+                parts = [text] if isinstance(block, Directive) else re.split(r"\n+(?=#+ )", text)
+                result += [v4.new_markdown_cell(part, metadata={"book": within}) for part in parts]
+    return result
+
+
+def _question(block: Directive, translator: Translator) -> NotebookNode:
+    label = block.options.get("label")
+    if label not in translator.targets:
+        raise ValueError(f"exercise {block.title!r} needs a :label:, and its page in _toc.yml")
+    heading = f"## {translator.targets[label].title}: {translator.inline(block.title)}"
+    about = {"exercise": label, "part": "question"}
+    text = f"{heading}\n\n{translator.text(block.body)}"
+    return v4.new_markdown_cell(text, metadata={"book": about})
+
+
+def _code(
+    cell: NotebookNode, within: dict[str, str], translator: Translator
+) -> Iterator[NotebookNode]:
+    tags = set(cell.metadata.get("tags", []))
+    graded = {key: cell.metadata[key] for key in ("answers", "rtol") if key in cell.metadata}
+    metadata: dict[str, Any] = {"book": within | graded}
+    if tags & {"hide-input", "hide-cell", "remove-input", "remove-cell"}:
+        metadata |= {"jupyter": {"source_hidden": True}, "cellView": "form"}  # JupyterLab, Colab
+    if "raises-exception" in tags:
+        metadata["tags"] = ["raises-exception"]
+    yield v4.new_code_cell(cell.source, metadata=metadata)
+    if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
+        text = f"**Figure.** {translator.inline(caption.strip())}"
+        yield v4.new_markdown_cell(text, metadata={"book": within})
+
+
+def shown(data: Mapping[str, str]) -> str:
+    """The output of an inline expression, as Markdown."""
+    if "text/latex" in data:
+        return data["text/latex"].replace(r"\displaystyle ", "")
+    text = data["text/plain"]
+    if re.fullmatch(r"'.*'|\".*\"", text):
+        text = ast.literal_eval(text)
+    return re.sub(r"([\\`*_<$|\[\]])", r"\\\1", text)
+
+
+def quoted(executed: Iterable[NotebookNode]) -> list[tuple[str, str]]:
+    """Each expression and its value, from executed cells whose metadata says `inline`."""
+    inline = [cell for cell in executed if cell.metadata.get("inline")]
+    return [(cell.source, shown(cell.outputs[-1].data)) for cell in inline]
+
+
+def fill(unfilled: Iterable[NotebookNode], values: Iterable[tuple[str, str]]) -> None:
+    """Put numbers into the prose. An expression that is quoted twice takes its values in turn."""
+    queues: dict[str, deque[str]] = defaultdict(deque)
+    for expression, value in values:
+        queues[expression.strip()].append(value)
+
+    def value_of(match: re.Match[str]) -> str:
+        if not (queue := queues[match[1].strip()]):
+            raise ValueError(f"{match[0]} was not evaluated; keep it on one line, outside $...$")
+        return queue.popleft()
+
+    for cell in unfilled:
+        if cell.cell_type == "markdown":
+            cell.source = pages.INLINE.sub(value_of, cell.source)
+
+
+def first_cell(addresses: Addresses) -> NotebookNode:
+    """A cell that does nothing if the package is installed, and else says how to install it."""
+    return v4.new_code_cell(_FIRST_CELL.format(advice=addresses.install_advice()))
+
+
+def assemble(finished: list[NotebookNode]) -> NotebookNode:
+    """A notebook of these cells. The same cells always give the same file."""
+    folded = []
+    for number, cell in enumerate(finished):
+        cell.id = f"cell-{number}"
+        cell.metadata.pop("book", None)
+        if cell.metadata.get("jp-MarkdownHeadingCollapsed"):
+            cell.metadata["id"] = cell.id  # the name by which Colab folds a section
+            folded.append(cell.id)
+    metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+        "colab": {"collapsed_sections": folded},
+        "as_written": _digest(finished),
+    }
+    return v4.new_notebook(cells=finished, metadata=metadata)
+
+
+def convert(
+    source: str, translator: Translator, values: Iterable[tuple[str, str]], addresses: Addresses
+) -> NotebookNode:
+    """A page's source as a notebook that stands alone."""
+    body = cells(source, translator)
+    fill(body, values)
+    return assemble([first_cell(addresses), *body])
+
+
+def write_unless_edited(notebook: NotebookNode, path: Path) -> None:
+    """Write an `assemble`d notebook, but never over one whose cells someone has changed."""
+    if path.exists():
+        try:
+            old = nbformat.read(path, as_version=4)
+        except (ValueError, AttributeError, nbformat.ValidationError):
+            old = v4.new_notebook()
+        if old.metadata.get("as_written") == notebook.metadata.as_written:
+            return
+        if old.metadata.get("as_written") != _digest(old.cells):
+            print(f"Kept your {path}. The book has changed: rename it to get the new version.")
+            return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(notebook, path)
+
+
+def _digest(content: list[NotebookNode]) -> str:
+    sources = [cell.source for cell in content if cell.source.strip()]
+    return hashlib.sha256(json.dumps(sources).encode()).hexdigest()[:16]
