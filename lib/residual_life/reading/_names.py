@@ -41,7 +41,8 @@ _ROLES = {
 #: Words, anywhere in the name of an unused column, that are reason to ask about it.
 HINTS = {
     "failed": r"\b(status|fail|cens|susp|event|dead|death|died|alive|surviv|cause|reason|mode\b)",
-    "count": r"^(n|num|number|units|amount|weights?)$|\b(counts?|qty|quantity|freq\w*|inspected|tested)\b"
+    "count": r"^(n|num|number|units|amount|weights?)$"
+    r"|\b(counts?|qty|quantity|freq\w*|inspected|tested)\b"
     r"|^(n|no|num|number) (of|in|units|failed|censored)\b",
     "entry": r"\b(entry|enter|trunc|t?start|begin)|^(from|t 0)$",
 }
