@@ -75,8 +75,8 @@ class DefectLaw:
         u, log_weight = self._law.rule((0.0, self._exposure + extra), underflow=True)
         if u.size * np.sqrt(self._units) > _MOST_CELLS:
             raise ValueError(
-                f"data and defect stand for {self._units:.3g} units, too many to integrate over; "
-                "up to ten million are always possible"
+                f"data and defect stand for {self._units:.3g} units, too many to integrate over "
+                "at these ages; use a random sample of the units"
             )
         # Equal steps in arcsin(sqrt(phi)) are three standard deviations of any of the beta laws.
         angle = np.linspace(0, np.pi / 2, int(1.05 * np.sqrt(self._units)) + 2)[1:-1]
