@@ -80,7 +80,8 @@ def test_every_submission_gets_its_row(project, student, marks, note):
 def test_running_again_destroys_nothing(project):
     before = contents(project / "coursework")
     scratch.tool("coursework", "second", cwd=project)
-    scratch.tool("grade", "second", "coursework/in/two", cwd=project)
+    course = project / "coursework"
+    grade.grade(course / "source/second/second.ipynb", course / "in" / "two", course / "grades")
     assert before.items() <= contents(project / "coursework").items()
     assert len(list(project.glob("coursework/grades/*/grades.csv"))) == 2
 

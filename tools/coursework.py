@@ -53,7 +53,7 @@ def _exercise_cells(exercise: Exercise) -> list[NotebookNode]:
     check = v4.new_code_cell(
         f"# Run this cell to check {', '.join(expected)}.\n"
         f"check_answers(globals(), {pprint.pformat(expected, compact=True, sort_dicts=False)})",
-        metadata={"jupyter": {"source_hidden": True}, "cellView": "form"},
+        metadata=notebooks.FOLDED,
     )
     return [
         _mark(question, f"{exercise.label}-question"),
@@ -65,12 +65,11 @@ def _exercise_cells(exercise: Exercise) -> list[NotebookNode]:
 
 def solution_notebook(sheet: Sheet) -> NotebookNode:
     """nbgrader's source notebook: questions, solutions and checks."""
-    folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
     opening = [
         notebooks.first_cell(Addresses.from_environment()),
         *copy.deepcopy(sheet.opening),
         v4.new_markdown_cell(_INSTRUCTIONS),
-        v4.new_code_cell(CHECKER, metadata=folded),
+        v4.new_code_cell(CHECKER, metadata=notebooks.FOLDED),
     ]
     cells = [_mark(cell, f"setup-{number}") for number, cell in enumerate(opening)]
     return notebooks.assemble(cells + [c for one in sheet.exercises for c in _exercise_cells(one)])

@@ -11,9 +11,10 @@ import contextlib
 import copy
 import csv
 import json
+import multiprocessing
+import os
 import shutil
-import subprocess
-import sys
+import sysconfig
 import tempfile
 import time
 from dataclasses import dataclass, field
@@ -23,10 +24,11 @@ import nbformat
 import psutil
 from nbformat import NotebookNode, v4
 from nbgrader.api import Gradebook
-from nbgrader.converters import GenerateAssignment
+from nbgrader.converters import Autograde, GenerateAssignment
 from nbgrader.coursedir import CourseDirectory
+from traitlets.config import Config
 
-from tools import coursework
+from tools import coursework, notebooks
 
 _CELLS_ALLOWED_TO_TIME_OUT = 5
 
@@ -61,7 +63,7 @@ def restored(submission: Path, master: NotebookNode) -> NotebookNode:
     cells = [ours.pop(name) for name in setup]
 
     def check(cell: NotebookNode) -> list[NotebookNode]:
-        again = v4.new_code_cell(checker, metadata={"jupyter": {"source_hidden": True}})
+        again = v4.new_code_cell(checker, metadata=notebooks.FOLDED)
         return [again, cell] if _is_check(cell) else [cell]
 
     for cell in json.loads(submission.read_text("utf-8-sig"))["cells"]:
@@ -75,50 +77,63 @@ def restored(submission: Path, master: NotebookNode) -> NotebookNode:
     return v4.new_notebook(cells=copy.deepcopy(cells), metadata=master.metadata)
 
 
-def _autograde(course: Path, chapter: str, timeout: int) -> str:
-    """Run nbgrader in its own process, which can be stopped. Returns what went wrong."""
-    command = [sys.executable, "-m", "nbgrader", "autograde", chapter]
-    command.append(f"--Execute.timeout={timeout}")
-    limit = 60 + _CELLS_ALLOWED_TO_TIME_OUT * timeout
+def _assign(source: Path, course: Path) -> None:
+    """Make an nbgrader course whose one assignment is this solution notebook."""
+    # nbgrader looks for alembic on the path, and `make` does not activate the environment.
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    shutil.copytree(source.parent, course / "source" / source.stem)
+    directory = CourseDirectory(root=str(course), assignment_id=source.stem)
+    GenerateAssignment(coursedir=directory).start()
+
+
+def _autograde(course: Path, chapter: str, timeout: int) -> None:
+    """What `nbgrader autograde` does, with all that it says sent to a log."""
     with (course / "log.txt").open("w") as log:
-        process = psutil.Popen(
-            command, cwd=course, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        )
-    try:
-        return "not graded: the notebook crashed; see its log" if process.wait(limit) else ""
-    except psutil.TimeoutExpired:
+        for stream in (1, 2):
+            os.dup2(log.fileno(), stream)
+    directory = CourseDirectory(root=str(course), assignment_id=chapter)
+    Autograde(coursedir=directory, config=Config(Execute={"timeout": timeout})).start()
+
+
+def _autograde_apart(course: Path, chapter: str, timeout: int) -> str:
+    """Grade in a process that can be stopped, and return what went wrong."""
+    context = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
+    context.set_forkserver_preload(["nbgrader.converters", "tools.coursework"])  # slow imports
+    process = context.Process(target=_autograde, args=(course, chapter, timeout))
+    limit = 60 + _CELLS_ALLOWED_TO_TIME_OUT * timeout
+    process.start()
+    process.join(limit)
+    if process.is_alive():
+        for kernel in psutil.Process(process.pid).children(recursive=True):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                kernel.kill()
+        process.kill()
+        process.join()
         return f"not graded: still running after {limit} s"
-    finally:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            for running in [*process.children(recursive=True), process]:
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    running.kill()
-            process.wait()
+    return "not graded: the notebook crashed; see its log" if process.exitcode else ""
 
 
-def grade_one(student: str, files: list[Path], source: Path, out: Path, timeout: int) -> Result:
-    """Grade one submission in a course of its own, and keep the executed notebook in `out`."""
-    chapter = source.stem
-    files = [file for file in files if file.name == source.name] or files
+def grade_one(student: str, files: list[Path], assigned: Path, out: Path, timeout: int) -> Result:
+    """Grade one submission in a copy of a course, and keep the executed notebook in `out`."""
+    chapter = next(assigned.glob("source/*")).name
+    inside = Path(chapter, f"{chapter}.ipynb")
+    files = [file for file in files if file.name == inside.name] or files
     if len(files) != 1:
         return Result(student, note=f"not graded: found {len(files)} notebooks, and needs one")
     try:
-        notebook = restored(files[0], nbformat.read(source, as_version=4))
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        notebook = restored(files[0], nbformat.read(assigned / "source" / inside, as_version=4))
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, nbformat.ValidationError):
         return Result(student, note="not graded: the file is not a readable notebook")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        course = Path(scratch).resolve()
-        shutil.copytree(source.parent, course / "source" / chapter)
-        directory = CourseDirectory(root=str(course), assignment_id=chapter)
-        GenerateAssignment(coursedir=directory).start()
-        inside = Path("student", chapter, source.name)
-        (course / "submitted" / inside).parent.mkdir(parents=True)
-        nbformat.write(notebook, course / "submitted" / inside)
-        if failure := _autograde(course, chapter, timeout):
+        course = shutil.copytree(assigned, Path(scratch, "course").resolve())
+        (course / "submitted" / "student" / chapter).mkdir(parents=True)
+        (course / "submitted" / "student" / inside).write_text(json.dumps(notebook))
+        if failure := _autograde_apart(course, chapter, timeout):
             shutil.copy(course / "log.txt", out / f"{student}.log")
             return Result(student, note=failure)
-        executed = Path(shutil.copyfile(course / "autograded" / inside, out / f"{student}.ipynb"))
-        with Gradebook(directory.db_url) as book:
+        executed = out / f"{student}.ipynb"
+        shutil.copyfile(course / "autograded" / "student" / inside, executed)
+        with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
             grades = book.find_submission_notebook(chapter, chapter, "student").grades
             marks = {grade.name: grade.score for grade in grades}
     outputs = [o for cell in nbformat.read(executed, 4).cells for o in cell.get("outputs", [])]
@@ -153,11 +168,16 @@ def grade(source: Path, folder: Path, grades: Path, timeout: int = 60) -> Path:
     grades.mkdir(parents=True, exist_ok=True)
     prefix = f"{source.stem}-{time.strftime('%Y%m%d-%H%M%S')}-"
     table = Path(tempfile.mkdtemp(prefix=prefix, dir=grades), "grades.csv")
-    with table.open("w", newline="", encoding="utf-8-sig") as file:  # the mark is for Excel
+    with (
+        table.open("w", newline="", encoding="utf-8-sig") as file,  # the signature is for Excel
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+    ):
+        assigned = Path(scratch).resolve()
+        _assign(source, assigned)
         rows = csv.writer(file)
         rows.writerow(["student", "total", "out of", *worth, "note"])
         for student, files in submissions(folder).items():
-            result = grade_one(student, files, source, table.parent, timeout)
+            result = grade_one(student, files, assigned, table.parent, timeout)
             total = f"{sum(result.marks.values()):g}" if result.marks else ""
             each = [f"{result.marks[name]:g}" if result.marks else "" for name in worth]
             rows.writerow([as_text(student), total, sum(worth.values()), *each, result.note])

@@ -17,6 +17,7 @@ from tools import pages
 from tools.plain_markdown import Directive, Translator, blocks
 from tools.publishing import Addresses
 
+FOLDED = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # for JupyterLab, and Colab
 _FIRST_CELL = '''\
 # This cell only checks that the book's package is installed.
 from importlib.util import find_spec
@@ -73,7 +74,7 @@ def _code(
     graded = {key: cell.metadata[key] for key in ("answers", "rtol") if key in cell.metadata}
     metadata: dict[str, Any] = {"book": within | graded}
     if tags & {"hide-input", "hide-cell", "remove-input", "remove-cell"}:
-        metadata |= {"jupyter": {"source_hidden": True}, "cellView": "form"}  # JupyterLab, Colab
+        metadata |= FOLDED
     if "raises-exception" in tags:
         metadata["tags"] = ["raises-exception"]
     yield v4.new_code_cell(cell.source, metadata=metadata)
@@ -116,7 +117,7 @@ def fill(unfilled: Iterable[NotebookNode], values: Iterable[tuple[str, str]]) ->
 
 def first_cell(addresses: Addresses) -> NotebookNode:
     """A cell that does nothing if the package is installed, and else says how to install it."""
-    return v4.new_code_cell(_FIRST_CELL.format(advice=addresses.install_advice()))
+    return v4.new_code_cell(_FIRST_CELL.format(advice=addresses.install_advice()), metadata=FOLDED)
 
 
 def assemble(finished: list[NotebookNode]) -> NotebookNode:
