@@ -25,6 +25,7 @@ latex:
     targetname: learning-while-waiting.tex
 
 sphinx:
+  recursive_update: true
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx_exercise
@@ -49,6 +50,8 @@ sphinx:
     autodoc_member_order: bysource
     default_role: literal
     math_numfig: false
+    html_theme_options:
+      navbar_persistent: []  # the sidebar has a search box already
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_copy_source: false  # the download is a notebook, and a source would hold the solutions
