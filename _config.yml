@@ -49,6 +49,8 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     default_role: literal
+    # A label may share its name with a file, as `notation` does. The link goes to the label.
+    suppress_warnings: [myst.domains, myst.xref_ambiguous]
     math_numfig: false
     html_theme_options:
       navbar_persistent: []  # the sidebar has a search box already
