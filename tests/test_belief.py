@@ -53,6 +53,14 @@ def test_predictions_for_each_baseline(baseline, shape, t):
             assert belief.hazard(t) == pytest.approx(float(shape * mp.diff(Q, t) / rate), rel=1e-10)
 
 
+@pytest.mark.parametrize("t", [0, 65, 69.99, 80])
+def test_a_hazard_that_jumps(t):
+    steps = rl.CustomBaseline(lambda x: x + 4 * np.maximum(x - 70, 0), lambda x: 1 + 4 * (x > 70))
+    rate, knee = 40 + steps.Q(t), 40 + steps.Q(max(t, 70))
+    expected = rate**3 / 2 * (1 / rate**2 - 1 / knee**2 + 1 / (5 * knee**2))
+    assert rl.GammaHazard(3, 40, steps).mrl(t) == pytest.approx(expected, rel=1e-8)
+
+
 def test_a_rate_near_one_in_a_million():
     for baseline in (rl.Exponential(), rl.Weibull(1), rl.CustomBaseline(lambda x: x, lambda x: 1)):
         assert rl.GammaHazard(1e4 + 1, 1e10, baseline).mrl(0) == pytest.approx(1e6, rel=1e-9)

@@ -28,6 +28,8 @@ def numbers(values: ArrayLike, name: str) -> Array:
     converted = np.empty(raw.size)
     for i, value in enumerate(raw.ravel().tolist()):
         try:
+            if isinstance(value, np.timedelta64 | np.datetime64) or "_" in str(value):
+                raise ValueError  # float() would drop the unit, or read "1_0" as 10
             converted[i] = float(value)
         except (TypeError, ValueError, OverflowError):
             where = f"{name}[{i}]" if raw.ndim else name

@@ -36,7 +36,7 @@ def posterior_mean(
     """E[quantity] at each age. Counts come as numbers of units."""
     total = np.zeros(t.size)
     for part in parts:
-        # A sum over shapes is good to five digits, so its terms need less effort, the light ones least.
+        # A sum over shapes is good to five digits. Its terms need less effort, light ones least.
         effort = 1.0 if len(parts) == 1 else max(19 + part.log_weight, 7) / _DECAY
         mean = _given_baseline(quantity, part, groups, failures, t, width, effort)
         total += max(np.exp(part.log_weight), 1e-300) * mean  # 0 * inf is NaN

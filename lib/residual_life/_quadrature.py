@@ -1,9 +1,10 @@
-"""Fixed quadrature rules, and a logarithm that they all need."""
+"""Quadrature rules, and a logarithm that they all need."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from ._checks import Array
@@ -29,3 +30,31 @@ def log1mexp(z: ArrayLike) -> Array:
     """log(1 - exp(-z)) for z > 0, to full precision for small and for large z."""
     small, large = np.minimum(z, 1.0), np.maximum(z, 1.0)
     return np.where(np.less(z, 1), np.log(-np.expm1(-small)), np.log1p(-np.exp(-large)))
+
+
+def integrate_rows(
+    f: Callable[[NDArray[np.intp], Array], Array],
+    rows: int,
+    low: float,
+    high: float,
+    most_panels: int = 10_000,
+) -> Array:
+    """The integral of f(row, x) over x for each row, halving each panel until it settles."""
+    # Lobatto's nodes include the ends of a panel, so that a kink cannot hide beside one.
+    nodes = np.r_[-1, special.roots_jacobi(9, 1, 1)[0], 1]
+    nodes, weights = (nodes + 1) / 2, 1 / (110 * special.eval_legendre(10, nodes) ** 2)
+    panels = int((high - low) / 3) + 1
+    row, place = np.divmod(np.arange(rows * panels), panels)
+    width, total = (high - low) / panels, np.zeros(rows)
+    left = low + width * place
+    coarse = width * f(row[:, None], left[:, None] + width * nodes) @ weights
+    while row.size:
+        width /= 2
+        row, left = np.repeat(row, 2), np.c_[left, left + width].ravel()
+        fine = width * f(row[:, None], left[:, None] + width * nodes) @ weights
+        allowed = 1e-12 * (total + np.bincount(row, fine, rows))
+        rough = np.repeat(abs(fine[::2] + fine[1::2] - coarse), 2) > allowed[row]
+        rough &= row.size < most_panels * rows  # beyond this, f is rounding noise
+        total += np.bincount(row[~rough], fine[~rough], rows)
+        row, left, coarse = row[rough], left[rough], fine[rough]
+    return total

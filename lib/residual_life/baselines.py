@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from ._checks import Array, number, positive
-from ._quadrature import log1mexp, unit_rule
+from ._incomplete_gamma import log_exp1, log_upper_gamma
+from ._quadrature import integrate_rows, unit_rule
 
 LARGEST = 1e300  # Q is capped here, so that an absurd age gives survival 0 and never inf - inf
 
@@ -22,6 +23,8 @@ class Baseline:
     Subclass it, defining `Q` and `q`, or hand both functions to `CustomBaseline`. The other
     methods follow numerically from those two; the named laws replace them with closed forms.
     """
+
+    _smooth = False  # whether q is known to have no jump or kink
 
     def Q(self, x: ArrayLike) -> Array:
         """The cumulative hazard at age x when theta = 1."""
@@ -74,14 +77,27 @@ class Baseline:
         return self._mean_within(t, span, theta, step=1 / 12)
 
     def _mean_within(self, t: ArrayLike, span: ArrayLike, theta: ArrayLike, step: float) -> Array:
-        rate = np.asarray(theta)
+        def alive(t: Any, x: Array, theta: Any, whole: Array) -> Array:
+            part = np.minimum(theta * self.increment(t, x), LARGEST)
+            return np.asarray(np.exp(-part) * -np.expm1(np.minimum(part - whole, 0)))
+
         with np.errstate(over="ignore"):
-            end = np.minimum(span, self.reach(t, 60 / rate))
-            whole = rate * self.increment(t, span)
-            total = np.zeros(np.broadcast(end, whole).shape)
-            for x, _, weight in zip(*unit_rule(step), strict=True):
-                part = np.minimum(rate * self.increment(t, end * x), LARGEST)
-                total += weight * np.exp(-part) * -np.expm1(np.minimum(part - whole, 0))
+            end = np.minimum(span, self.reach(t, np.divide(60, theta)))
+            whole = np.multiply(theta, self.increment(t, span))
+            if self._smooth:
+                nodes, _, weights = unit_rule(step)
+                pairs = zip(nodes, weights, strict=True)
+                total = sum(weight * alive(t, end * x, theta, whole) for x, weight in pairs)
+            else:  # the hazard may jump, and only an adaptive rule finds where
+                table = np.stack(np.broadcast_arrays(t, end, theta, whole), dtype=float)
+                columns = table.reshape(4, -1)
+
+                def integrand(row: NDArray[np.intp], log_x: Array) -> Array:
+                    x, (age, length, rate, growth) = np.exp(log_x), columns[:, row]
+                    return x * alive(age, length * x, rate, growth)
+
+                total = integrate_rows(integrand, columns.shape[1], -42, 0, most_panels=50)
+                total = total.reshape(table.shape[1:])
         return np.asarray(end * total / np.maximum(-np.expm1(-whole), 1 / LARGEST))
 
 
@@ -114,6 +130,8 @@ class Exponential(Baseline):
 
 class _PowerLaw(Baseline):
     """Weibull formulas, in which the shape and scale may be arrays of posterior draws."""
+
+    _smooth = True
 
     def __init__(self, k: Any, scale: Any) -> None:
         self.k, self.scale = k, scale
@@ -148,7 +166,7 @@ class _PowerLaw(Baseline):
         with np.errstate(divide="ignore"):
             log_z = log_theta + self.k * np.log(np.asarray(t) / self.scale)
         s = 1 / self.k
-        return np.asarray(np.log(s * self.scale) - s * log_theta + _log_upper_gamma(s, log_z))
+        return np.asarray(np.log(s * self.scale) - s * log_theta + log_upper_gamma(s, log_z))
 
 
 @dataclass(frozen=True)
@@ -196,6 +214,7 @@ class Gompertz(Baseline):
     """q(x) = exp(growth * x): a hazard that doubles every log(2) / growth."""
 
     growth: float
+    _smooth = True
 
     def __post_init__(self) -> None:
         _store_positive(self, "growth")
@@ -221,10 +240,7 @@ class Gompertz(Baseline):
 
     def log_mrl(self, t: ArrayLike, log_theta: ArrayLike) -> Array:
         log_z = np.multiply(self.growth, t) + log_theta - np.log(self.growth)
-        z = np.exp(np.clip(log_z, -40, np.log(_ASYMPTOTIC)))
-        near = z + np.log(special.exp1(z) + np.maximum(-40 - log_z, 0))
-        scaled = np.where(log_z < np.log(_ASYMPTOTIC), near, _log_gamma_tail(0.0, log_z))
-        return np.asarray(scaled - np.log(self.growth))
+        return np.asarray(log_exp1(log_z) - np.log(self.growth))
 
 
 @dataclass(frozen=True)
@@ -234,6 +250,7 @@ class Makeham(Baseline):
     constant: float
     level: float
     growth: float
+    _smooth = True
 
     def __post_init__(self) -> None:
         _store_positive(self, "level", "growth")
@@ -300,26 +317,3 @@ def _evaluate(function: Callable[[Array], ArrayLike], name: str, x: ArrayLike) -
 def _store_positive(baseline: object, *names: str) -> None:
     for name in names:
         object.__setattr__(baseline, name, positive(getattr(baseline, name), name))
-
-
-_ASYMPTOTIC = 500.0  # beyond this z the incomplete gamma function nears underflow
-
-
-def _log_upper_gamma(s: Any, log_z: Array) -> Array:
-    """log of exp(z) Gamma(s, z), for s > 0."""
-    z = np.exp(np.minimum(log_z, np.log(_ASYMPTOTIC)))
-    near = z + special.gammaln(s) + np.log(special.gammaincc(s, z))
-    if np.any(log_z < -600):  # z underflows, but z**s need not be small
-        tiny = special.gammaln(s) + log1mexp(special.gammaln(s + 1) - s * np.minimum(log_z, -600))
-        near = np.where(log_z < -600, tiny, near)
-    far = log_z >= np.log(_ASYMPTOTIC)
-    return np.asarray(np.where(far, _log_gamma_tail(s, log_z), near) if far.any() else near)
-
-
-def _log_gamma_tail(s: Any, log_z: Array) -> Array:
-    """The same for large z, from the asymptotic series."""
-    log_z = np.maximum(log_z, np.log(_ASYMPTOTIC))
-    inverse, series = np.exp(-log_z), np.ones_like(log_z)
-    for j in range(12, 0, -1):
-        series = 1 + (s - j) * inverse * series
-    return np.asarray((s - 1) * log_z + np.log(series))

@@ -1,13 +1,11 @@
 """The present values of payments that depend on a life."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import Array, Result, ages, number, require, shaped
 from ._mixture import Component
-from ._quadrature import gauss_rule
+from ._quadrature import integrate_rows
 from .baselines import LARGEST
 from .belief import Belief
 from .lifetimes import Lifetimes, as_lifetimes
@@ -121,7 +119,7 @@ def _given_baseline(part: Component, age: Array, force: float, at_death: bool) -
 
     typical = np.min(baseline.reach(age, law.rate / max(law.order, 1)), initial=end / 750)
     low = np.log(max(typical, 1 / LARGEST)) - 30
-    return _integrate(integrand, age.size, low, np.log(end)) + beyond
+    return integrate_rows(integrand, age.size, low, np.log(end)) + beyond
 
 
 def _ever_dies(part: Component, age: Array) -> Array:
@@ -141,25 +139,3 @@ def _far_tail(part: Component, age: Array) -> tuple[float, Array]:
     log_theta, log_weight = law.rule((0.0, grown.max()), baseline.tail_power)
     log_left = baseline.log_mrl(age[:, None] + end, log_theta) - np.exp(log_theta) * grown
     return end, np.exp(log_weight + log_left).sum(axis=1)
-
-
-def _integrate(
-    f: Callable[[NDArray[np.intp], Array], Array], rows: int, low: float, high: float
-) -> Array:
-    """The integral of f(row, x) over x for each row, halving each Gauss panel until it settles."""
-    nodes, weights = gauss_rule(10)
-    panels = int((high - low) / 3) + 1
-    row, place = np.divmod(np.arange(rows * panels), panels)
-    width, total = (high - low) / panels, np.zeros(rows)
-    left = low + width * place
-    coarse = width * f(row[:, None], left[:, None] + width * nodes) @ weights
-    while row.size:
-        width /= 2
-        row, left = np.repeat(row, 2), np.c_[left, left + width].ravel()
-        fine = width * f(row[:, None], left[:, None] + width * nodes) @ weights
-        allowed = 1e-12 * (total + np.bincount(row, fine, rows))
-        rough = np.repeat(abs(fine[::2] + fine[1::2] - coarse), 2) > allowed[row]
-        rough &= row.size < 10_000 * rows  # beyond this, f is rounding noise
-        total += np.bincount(row[~rough], fine[~rough], rows)
-        row, left, coarse = row[rough], left[rough], fine[rough]
-    return total

@@ -15,7 +15,8 @@ class Lifetimes(Summarised):
     `times` are the ages at failure or at the last sighting. `failed` is True or 1 for a failure
     and False or 0 for a unit still running; left out, every unit failed. `entry` is the age at
     which each unit came under observation. `count` is the number of units that a row stands
-    for; a row with count 0 describes no unit and is left out.
+    for; a row with count 0 describes no unit and is left out. Columns are paired by position,
+    whatever their pandas index.
 
     Each row is held as read-only arrays: the lifetime lies in (`lower`, `upper`], or equals
     both.
@@ -147,6 +148,8 @@ def as_lifetimes(data: Lifetimes | ArrayLike) -> Lifetimes:
 
 def _first_column(values: ArrayLike, name: str) -> Array:
     column = np.atleast_1d(ages(values, name))
+    if np.asarray(values).dtype == bool:
+        raise ValueError(f"{name} holds True and False; the ages come first, and then the status")
     if column.ndim > 1:
         raise ValueError(f"{name} has shape {column.shape}; it must be a single column")
     if column.size == 0:
