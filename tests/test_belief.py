@@ -139,6 +139,15 @@ def test_unknown_shape_against_direct_integration(data, guess, ages):
     assert_allclose(np.quantile(belief.draw(20000, 0).k, [0.05, 0.95]), expected, rtol=0.015)
 
 
+@pytest.mark.parametrize("k", [0.12, 60])
+def test_a_shape_beyond_the_priors_range_is_reported(k):
+    lives = np.random.default_rng(0).weibull(k, 500)
+    with pytest.warns(UserWarning, match="shape outside 0.25 to 20"):
+        rl.GammaHazard.from_mean_life(1, 1, rl.UnknownWeibull()).update(lives)
+    wider = rl.GammaHazard.from_mean_life(1, 0.01, rl.UnknownWeibull(low=0.05, high=100))
+    assert np.mean(wider.update(lives).shape_interval()) == pytest.approx(k, rel=0.2)
+
+
 def test_unknown_shape_does_not_depend_on_the_unit_of_time():
     fans, found = rl.datasets.fans(), []
     for unit in (1e-6, 1, 1e9):

@@ -105,6 +105,16 @@ class ShapePosterior:
             theta[chosen == i] = self._law(shapes[i]).quantile(theta[chosen == i])
         return theta, shapes[chosen]
 
+    @property
+    def is_cornered(self) -> bool:
+        """Whether the data press the posterior hard against an end of the prior's range."""
+        low, high = np.log([self._family.low, self._family.high])
+        if self._high - self._low > (high - low) / 4 or (low < self._low and self._high < high):
+            return False
+        return int(
+            np.argmax(self._log_density(np.geomspace(*np.exp([self._low, self._high]), 9)))
+        ) in (0, 8)
+
     def quantile(self, probability: ArrayLike) -> Array:
         """Quantiles of k."""
         shapes, shares = self._grid

@@ -147,6 +147,8 @@ class _PowerLaw(Baseline):
         return np.asarray(self.k / self.scale * power)
 
     def increment(self, t: ArrayLike, span: ArrayLike) -> Array:
+        if not np.any(t):
+            return self.Q(np.add(t, span))
         with np.errstate(over="ignore"):
             growth = np.log1p(np.divide(span, np.maximum(t, 1 / LARGEST)))
         return np.asarray(self.Q(np.add(t, span)) * -np.expm1(-self.k * growth))

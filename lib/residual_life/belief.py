@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -46,7 +47,14 @@ class Belief(Summarised):
         if seen is None and isinstance(self.baseline, Baseline) and not new.bracketed.any():
             rate = prior.rate + exposure(new, self.baseline)
             return GammaHazard(prior.shape + new.failures, rate, self.baseline)
-        return Posterior(prior, new if seen is None else seen + new)
+        belief = Posterior(prior, new if seen is None else seen + new)
+        if isinstance(self.baseline, UnknownWeibull) and belief._shapes.is_cornered:
+            warnings.warn(
+                f"the data ask for a shape outside {self.baseline.low:g} to "
+                f"{self.baseline.high:g}; widen low= or high= of UnknownWeibull",
+                stacklevel=2,
+            )
+        return belief
 
     @cached_property
     def _shapes(self) -> ShapePosterior:
@@ -79,7 +87,10 @@ class Belief(Summarised):
         return self._predict("survival", ages(t))
 
     def hazard(self, t: ArrayLike) -> Result:
-        """The failure rate at age t of one more unit: q(t) E[theta | it is alive at t]."""
+        """The failure rate at age t of one more unit: q(t) E[theta | it is alive at t].
+
+        At age 0 it is inf if a Weibull shape below 1 is still entertained.
+        """
         return self._predict("hazard", ages(t))
 
     def mrl(self, t: ArrayLike) -> Result:
@@ -137,8 +148,10 @@ class Belief(Summarised):
         log_survival, result = predict(self.components, quantity, t)
         if quantity != "survival" and isinstance(self.baseline, UnknownWeibull):
             # Surviving so long would move the belief to shapes beyond the present nodes.
+            prior, seen = self._evidence
             for i in np.flatnonzero(log_survival < -12):
-                survivor = self.update(Lifetimes(t[i], failed=False)).components
+                unit = Lifetimes(t[i], failed=False)
+                survivor = Posterior(prior, unit if seen is None else seen + unit).components
                 result[i] = predict(survivor, quantity, t[[i]], known_alive=True)[1][0]
         return shaped(result, age)
 
@@ -198,7 +211,7 @@ class GammaHazard(Belief):
             return float(family.log_mrl(0.0, log_theta) - np.log(mean))
 
         if excess(-600) * excess(600) > 0:
-            raise ValueError(f"no theta gives this baseline a mean life of {mean:g}")
+            raise ValueError(f"no theta gives this baseline a mean life of {mean:g}; rescale it")
         return cls(worth + 1, worth * np.exp(-optimize.brentq(excess, -600, 600)), family)
 
     @property
