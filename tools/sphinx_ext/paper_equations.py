@@ -32,10 +32,11 @@ def _tag_for_latex(app: Sphinx, doctree: nodes.document, _: str) -> None:
         if node.get("label"):
             label = f"equation:{node['docname']}:{node['label']}"
             body = re.sub(r"\n\s*\n", "\n", node.astext().strip())
+            # A link with its own text looks for another label than {eq} does.
+            anchor = rf"\phantomsection\label{{{node['docname']}:equation-{node['label']}}}"
+            body = rf"\label{{{label}}}{body}\tag{{{node['number']}}}"
             node.children = []
-            node += nodes.Text(
-                rf"\begin{{equation}}\label{{{label}}}{body}\tag{{{node['number']}}}\end{{equation}}"
-            )
+            node += nodes.Text(rf"{anchor}\begin{{equation}}{body}\end{{equation}}")
             node["nowrap"], node["label"] = True, None
 
 

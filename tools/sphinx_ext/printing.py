@@ -43,7 +43,11 @@ def _fit_figures(doctree: nodes.document) -> None:
 
 
 def _label_exercises(doctree: nodes.document) -> None:
-    """sphinx-exercise omits the label that a link from another page looks for."""
+    """LaTeX has neither the label nor the counter that a link to an exercise looks for."""
+    exercises = {exercise["label"] for exercise in doctree.findall(exercise_enumerable_node)}
+    for link in list(doctree.findall(addnodes.number_reference)):
+        if link.get("refuri", "").partition("#")[2] in exercises:
+            link.replace_self(nodes.reference("", link.astext(), refuri=link["refuri"]))
     for exercise in list(doctree.findall(exercise_enumerable_node)):
         name = f"{exercise['docname']}:{exercise['label']}"
         label = nodes.raw("", rf"\phantomsection\label{{\detokenize{{{name}}}}}", format="latex")
