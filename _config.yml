@@ -54,6 +54,8 @@ sphinx:
     math_numfig: false
     html_theme_options:
       navbar_persistent: []  # the sidebar has a search box already
+    html_use_index: false
+    html_domain_indices: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_copy_source: false  # the download is a notebook, and a source would hold the solutions
