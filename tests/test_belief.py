@@ -144,7 +144,7 @@ def test_a_shape_beyond_the_priors_range_is_reported(k):
     lives = np.random.default_rng(0).weibull(k, 500)
     with pytest.warns(UserWarning, match="shape outside 0.25 to 20"):
         rl.GammaHazard.from_mean_life(1, 1, rl.UnknownWeibull()).update(lives)
-    wider = rl.GammaHazard.from_mean_life(1, 0.01, rl.UnknownWeibull(low=0.05, high=100))
+    wider = rl.GammaHazard.from_mean_life(1, 0.01, rl.UnknownWeibull(low=k / 2, high=2 * k))
     assert np.mean(wider.update(lives).shape_interval()) == pytest.approx(k, rel=0.2)
 
 
@@ -180,6 +180,7 @@ def test_intervals_for_the_law():
         (lambda: rl.GammaHazard(1, 1).interval("theta", 1), "quantity is"),
         (lambda: rl.GammaHazard(1, 1, rl.Gompertz(1)).update([5000]), "overflows at age 5000"),
         (lambda: rl.GammaHazard(1, 1, rl.UnknownWeibull()).update([0, 1]), "age exactly 0"),
+        (lambda: rl.GammaHazard(1, 1, rl.UnknownWeibull()).update([1e17]), "a lower high="),
         (lambda: rl.Weibull(-1), "k is -1"),
         (lambda: rl.UnknownWeibull(low=3, high=2), "low and high"),
         (lambda: rl.Makeham(-1, 1, 1), "constant is -1"),

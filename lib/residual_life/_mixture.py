@@ -79,7 +79,12 @@ class ShapePosterior:
                 )
             self._failures = float(count.sum())
             self._log_ages = float(count @ np.log(times / family.mean))
-            exposure(data, family.given(family.high))  # refuses ages at which Q overflows
+            last = np.where(data.failed, data.upper, data.lower).max()
+            if family.given(family.high).Q(last) >= LARGEST:
+                raise ValueError(
+                    f"Q overflows at age {last:g} when the shape is {family.high:g}; give "
+                    "UnknownWeibull a lower high=, or a mean= near the typical life"
+                )
         self._is_gamma = data is None or not data.bracketed.any()
         self._low, self._high = self._bulk()
 
@@ -111,9 +116,8 @@ class ShapePosterior:
         low, high = np.log([self._family.low, self._family.high])
         if self._high - self._low > (high - low) / 4 or (low < self._low and self._high < high):
             return False
-        return int(
-            np.argmax(self._log_density(np.geomspace(*np.exp([self._low, self._high]), 9)))
-        ) in (0, 8)
+        height = self._log_density(np.exp(np.linspace(self._low, self._high, 9)))
+        return bool(height.max() in height[[0, -1]])
 
     def quantile(self, probability: ArrayLike) -> Array:
         """Quantiles of k."""

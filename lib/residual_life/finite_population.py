@@ -99,7 +99,7 @@ class FinitePopulation(Summarised):
         *,
         width: ArrayLike | None = None,
     ) -> Array:
-        """Posterior draws of a quantity, with shape (size, *t.shape).
+        """Posterior draws of a quantity, with shape `(size, *t.shape)`.
 
         `quantity` is "mrl", "survival", "upcoming_failures", or, with `width`, "hazard" or
         "failures". Each age has its right distribution; a row is not meant as one joint curve.

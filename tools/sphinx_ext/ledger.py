@@ -42,7 +42,7 @@ class Ledger(_FromLedger):
     """The table of one paper."""
 
     def markdown(self, rows: list[dict[str, str]], argument: str) -> list[str]:
-        lines = [":::{table}", ":widths: 19 19 62", "", "| Item | Status | Note |", "|---|---|---|"]
+        lines = [":::{table}", ":widths: 16 22 62", "", "| Item | Status | Note |", "|---|---|---|"]
         for row in rows:
             if row["paper"] == argument and row["kind"] != "claim":
                 lines.append(f"| {_link(row)} | {row['status']} | {row['note']} |")
