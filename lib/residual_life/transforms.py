@@ -44,7 +44,7 @@ def residual(law: Any, age: float) -> Any:
     """The law of the life left at `age`: survival S(age + x) / S(age). Its mean is the MRL.
 
     S(age) may underflow, down to exp(-1e10), if scipy has the logarithm of the density there;
-    the relative error is then about 1e-15 |log S(age)|. An infinite MRL is `inf`.
+    the relative error is then about 1e-15 `|log S(age)|`. An infinite MRL is `inf`.
 
     >>> from scipy import stats
     >>> round(float(residual(stats.expon(scale=3), 9000).mean()), 9)
