@@ -74,6 +74,7 @@ sphinx:
       makeindex: ""
       printindex: ""
       releasename: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       fvset: \fvset{fontsize=\small}
       sphinxsetup: >-
         hmargin=2.2cm, vmargin=2.5cm, VerbatimColor={gray}{0.94},
@@ -86,6 +87,8 @@ sphinx:
           {\setmonofont{DejaVu Sans Mono}[Scale=0.85]}{\setmonofont{FreeMono.otf}[Scale=0.85]}
         \newenvironment{sphinxclasscell_output}
           {\sphinxsetup{VerbatimColor={gray}{1}, pre_border-left-width=1pt}}{\par}
+        \usepackage{needspace}  % so that a box's title is not stranded at the foot of a page
+        \AddToHook{env/sphinxadmonition/before}{\par\Needspace{8\baselineskip}}
         \providecommand{\lt}{<}
         \providecommand{\gt}{>}
         \AddToHook{shipout/after}{\typeout{Finished page \thepage}}
