@@ -159,6 +159,7 @@ def test_draws_are_seeded_and_shaped():
     "baseline", [*(law[0] for law in LAWS.values()), rl.UnknownWeibull(5)], ids=repr
 )
 @pytest.mark.parametrize("failures", [0, 40])
+@pytest.mark.filterwarnings("ignore:the data ask for a shape")  # lives that are all equal do
 def test_heavy_ties_vague_priors_and_absurd_ages_give_no_nan(baseline, failures):
     data = rl.Lifetimes([5, 5], [1, 0], count=[failures, 60])
     fleet = rl.FinitePopulation(data, 500, rl.GammaHazard(0.001, 0.001, baseline))

@@ -11,7 +11,7 @@ from typing import Any
 from nbclient import NotebookClient
 from nbformat import NotebookNode, v4
 
-from tools import notebooks, pages, plain_markdown
+from tools import kernels, notebooks, pages, plain_markdown
 
 MARKS = {"easy": 1, "medium": 2, "hard": 3}
 _GRADING = re.compile(rf"\((?:derivation|computation|judgement), ({'|'.join(MARKS)})\)$")
@@ -97,6 +97,7 @@ def solve(page: Path) -> Sheet:
         prose += own
     notebook = v4.new_notebook()
     notebook.cells = steps
+    kernels.use_socket_files()
     with tempfile.TemporaryDirectory() as empty:
         client = NotebookClient(notebook, kernel_name="python3", coalesce_streams=True)
         client.execute(cwd=empty)

@@ -28,7 +28,7 @@ from nbgrader.converters import Autograde, GenerateAssignment
 from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config
 
-from tools import coursework, notebooks
+from tools import coursework, kernels, notebooks
 
 _CELLS_ALLOWED_TO_TIME_OUT = 5
 
@@ -92,6 +92,7 @@ def _autograde(course: Path, chapter: str, timeout: int) -> None:
         for stream in (1, 2):
             os.dup2(log.fileno(), stream)
     directory = CourseDirectory(root=str(course), assignment_id=chapter)
+    kernels.use_socket_files()
     Autograde(coursedir=directory, config=Config(Execute={"timeout": timeout})).start()
 
 

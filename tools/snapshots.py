@@ -14,7 +14,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode, v4
 
-from tools import pages
+from tools import kernels, pages
 
 FOLDER = pages.ROOT / "tests" / "snapshots"
 _SETUP = '__import__("sys").path.insert(0, "../..")\n%load_ext tools.figure_digest'
@@ -43,6 +43,7 @@ def blank(page: Path) -> NotebookNode:
 def execute(page: Path) -> NotebookNode:
     """A page's snapshot as it would be now."""
     FOLDER.mkdir(parents=True, exist_ok=True)
+    kernels.use_socket_files()
     return NotebookClient(
         blank(page),
         kernel_name="python3",

@@ -12,7 +12,7 @@ import sphinx.builders
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from tools import pages
+from tools import kernels, pages
 
 
 def _every_page(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> set[str]:
@@ -43,6 +43,7 @@ def _cut_solutions(app: Sphinx, name: str, source: list[str]) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
+    kernels.use_socket_files()
     app.connect("env-get-outdated", _every_page)
     app.connect("env-before-read-docs", _read_in_parallel)
     app.connect("env-updated", _write_in_turn)

@@ -1,0 +1,3 @@
+from tools import kernels
+
+kernels.use_socket_files()  # for nbval
