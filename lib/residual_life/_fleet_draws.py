@@ -70,7 +70,7 @@ def _survivors(
     age = pool.lower[0]
     for stop in np.union1d(grid, pool.lower):
         if age <= stop <= grid.max(initial=0) and stop < end:
-            alive = rng.binomial(alive, outlives(baseline, theta, age, stop, end))
+            alive = rng.binomial(alive, outlives(baseline, theta, age, stop, pool.upper[:1]))
             alive, age = alive + joining.get(stop, 0), stop
             survivors[grid == stop] = alive
     return survivors
@@ -90,7 +90,7 @@ def total_life(
         return np.asarray(np.minimum(baseline.reach(start, -np.log1p(-u * chance) / theta), 1e90))
 
     # The longest lives carry a heavy tail. Their ranks are uniform order statistics, from the top.
-    left = count - np.arange(min(count.max(), EXACT_UNITS))[:, None]
+    left = count - np.arange(min(int(count.max()), EXACT_UNITS))[:, None]
     ranks = np.exp(-np.cumsum(rng.exponential(size=left.shape) / np.maximum(left, 1), axis=0))
     ranks = np.minimum(ranks, 1 - 1e-16)
     total = (quantile(ranks) * (left > 0)).sum(axis=0)

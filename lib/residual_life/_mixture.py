@@ -42,7 +42,7 @@ def distinct(lower: Array, upper: Array, count: ArrayLike) -> tuple[Array, Array
     pairs = np.empty(lower.size, dtype=complex)
     pairs.real, pairs.imag = lower, upper
     merged, index = np.unique(pairs, return_inverse=True)
-    return merged.real, merged.imag, np.bincount(index, count, merged.size).astype(float)
+    return merged.real, merged.imag, np.bincount(index, np.asarray(count)).astype(float)
 
 
 def rate_law(shape: float, rate: float, baseline: Baseline, data: Lifetimes | None) -> RateLaw:

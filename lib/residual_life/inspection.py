@@ -87,7 +87,7 @@ def _posteriors(
     rows = data.bracketed
     widths = data.upper[rows] - data.lower[rows]
     gaps, _, counts = distinct(widths, widths, data.count[rows])
-    shape = data.count[data.exact].sum() + (1 if beta else 0)
+    shape = int(data.count[data.exact].sum()) + (1 if beta else 0)
     extra = (beta - 1 if beta else 0) - harris
     law = None
     for i in np.flatnonzero(age).tolist():

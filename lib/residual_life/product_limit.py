@@ -97,7 +97,7 @@ def kaplan_meier_interval(
 def _risk_sets(data: Lifetimes | ArrayLike, start: float | None, t: ArrayLike) -> RiskSets:
     risk = RiskSets(data, start)
     advice = "give start={!r} or later to describe the units alive at that age"
-    risk.warn_of_gap(0, np.max(t, initial=0), advice)
+    risk.warn_of_gap(0, np.asarray(t).max(initial=0), advice)
     return risk
 
 
