@@ -65,7 +65,9 @@ def fails_within(
     return np.minimum(chance / fails_by(baseline, theta, start, upper), 1)
 
 
-def outlives(baseline: Baseline, theta: Array, start: Array, t: Array, upper: Array) -> Array:
+def outlives(
+    baseline: Baseline, theta: Array, start: ArrayLike, t: ArrayLike, upper: Array
+) -> Array:
     """The chance that a unit alive at `start`, and due to fail by `upper`, outlives age t."""
     age = np.maximum(t, start)
     with np.errstate(over="ignore"):
