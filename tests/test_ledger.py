@@ -4,7 +4,6 @@ import csv
 import re
 
 import pytest
-import yaml
 
 from tools import pages
 
@@ -48,10 +47,9 @@ def test_each_numbered_item_has_exactly_one_row(paper):
 
 
 def test_every_row_links_to_a_page_of_the_book():
-    contents = yaml.safe_dump(yaml.safe_load((pages.ROOT / "_toc.yml").read_text(encoding="utf-8")))
     labels = set()
-    for name in re.findall(r"file: (\S+)", contents):
-        text = (pages.ROOT / f"{name}.md").read_text(encoding="utf-8")
+    for page in pages.in_order():
+        text = page.read_text(encoding="utf-8")
         labels |= set(re.findall(r"^\(([\w-]+)\)=$", text, re.MULTILINE))
         labels |= set(re.findall(r"\$\$ \(([\w-]+)\)$", text, re.MULTILINE))
     assert [row for row in ROWS if row["label"] not in labels] == []

@@ -97,7 +97,7 @@ def total_life(
     if count.max() <= EXACT_UNITS:
         return np.asarray(total)
 
-    u, _, weights = unit_rule(1 / 4)
+    u, weights = unit_rule(1 / 4)
     lives, weights = quantile(u[u > 1e-9, None] * ranks[-1]), weights[u > 1e-9]
     mean, units = weights @ lives, np.maximum(count - EXACT_UNITS, 1)
     excess = lives - mean

@@ -28,7 +28,7 @@ class Component(NamedTuple):
 
 def exposure(data: Lifetimes, baseline: Baseline) -> float:
     """The total Q on test: the growth of Q while each unit was seen to be working."""
-    last = np.where(data.failed, data.upper, data.lower).max()
+    last = data._last_seen.max()
     if baseline.Q(last) >= LARGEST:
         raise ValueError(
             f"Q overflows at age {last:g}; measure time in larger units, or give the baseline "
@@ -79,7 +79,7 @@ class ShapePosterior:
                 )
             self._failures = float(count.sum())
             self._log_ages = float(count @ np.log(times / family.mean))
-            last = np.where(data.failed, data.upper, data.lower).max()
+            last = data._last_seen.max()
             if family.given(family.high).Q(last) >= LARGEST:
                 raise ValueError(
                     f"Q overflows at age {last:g} when the shape is {family.high:g}; give "
@@ -104,7 +104,7 @@ class ShapePosterior:
         chosen = rng.choice(shapes.size, size, p=shares)
         if self._is_gamma:
             theta = rng.gamma(self._prior[0] + self._failures, size=size)
-            return theta / self._rates(shapes)[chosen], shapes[chosen]
+            return theta / self._grid_rates[chosen], shapes[chosen]
         theta = rng.random(size)
         for i in np.unique(chosen):
             theta[chosen == i] = self._law(shapes[i]).quantile(theta[chosen == i])
@@ -128,6 +128,10 @@ class ShapePosterior:
     def _grid(self) -> tuple[Array, Array]:
         shapes = np.exp(self._low + (self._high - self._low) * (np.arange(_CELLS) + 0.5) / _CELLS)
         return shapes, special.softmax(self._log_density(shapes))
+
+    @cached_property
+    def _grid_rates(self) -> Array:
+        return self._rates(self._grid[0])
 
     def _law(self, k: float) -> RateLaw:
         return rate_law(*self._prior, self._family.given(k), self._data)

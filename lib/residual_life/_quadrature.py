@@ -18,12 +18,19 @@ def gauss_rule(size: int) -> tuple[Array, Array]:
 
 
 @cache
-def unit_rule(step: float) -> tuple[Array, Array, Array]:
-    """Tanh-sinh nodes x, 1 - x and weights on (0, 1), for integrands rough at either end."""
+def lobatto_rule(size: int) -> tuple[Array, Array]:
+    """Gauss-Lobatto nodes and weights on [0, 1], both ends included."""
+    nodes = np.r_[-1, special.roots_jacobi(size - 2, 1, 1)[0], 1]
+    return (nodes + 1) / 2, 1 / (size * (size - 1) * special.eval_legendre(size - 1, nodes) ** 2)
+
+
+@cache
+def unit_rule(step: float) -> tuple[Array, Array]:
+    """Tanh-sinh nodes and weights on (0, 1), for integrands rough at either end."""
     tau = step * np.arange(-round(3.25 / step), round(3.25 / step) + 1)
     x, rest = special.expit(np.pi * np.sinh(tau)), special.expit(-np.pi * np.sinh(tau))
     weights = np.cosh(tau) * x * rest
-    return x, rest, weights / weights.sum()
+    return x, weights / weights.sum()
 
 
 def log1mexp(z: ArrayLike) -> Array:
@@ -41,8 +48,7 @@ def integrate_rows(
 ) -> Array:
     """The integral of f(row, x) over x for each row, halving each panel until it settles."""
     # Lobatto's nodes include the ends of a panel, so that a kink cannot hide beside one.
-    nodes = np.r_[-1, special.roots_jacobi(9, 1, 1)[0], 1]
-    nodes, weights = (nodes + 1) / 2, 1 / (110 * special.eval_legendre(10, nodes) ** 2)
+    nodes, weights = lobatto_rule(11)
     panels = int((high - low) / 3) + 1
     row, place = np.divmod(np.arange(rows * panels), panels)
     width, total = (high - low) / panels, np.zeros(rows)

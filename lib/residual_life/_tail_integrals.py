@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ._checks import Array
-from ._quadrature import gauss_rule
+from ._quadrature import gauss_rule, lobatto_rule
 
 _TRUSTED = 1e-4  # below this a law's own sf may be 1 - cdf, or underflow, so it is recomputed
 
@@ -143,7 +143,6 @@ def _carry(logs: Array, width: Array) -> Array:
 def _rule_pair() -> tuple[Array, Array]:
     """Nodes on [0, 1], and weights for Gauss's rule and for its difference from Lobatto's."""
     nodes, gauss = gauss_rule(14)
-    inner, weight = special.roots_jacobi(13, 1, 1)  # odd, to notice a jump at the midpoint
-    lobatto = np.r_[weight / (1 - inner**2) / 2, [1 / (15 * 14)] * 2]
+    others, lobatto = lobatto_rule(15)  # odd, to notice a jump at the midpoint
     weights = np.c_[np.r_[gauss, 0 * lobatto], np.r_[gauss, -lobatto]]
-    return np.r_[nodes, (inner + 1) / 2, 0, 1], weights
+    return np.r_[nodes, others], weights

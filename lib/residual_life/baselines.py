@@ -85,8 +85,7 @@ class Baseline:
             end = np.minimum(span, self.reach(t, np.divide(60, theta)))
             whole = np.multiply(theta, self.increment(t, span))
             if self._smooth:
-                nodes, _, weights = unit_rule(step)
-                pairs = zip(nodes, weights, strict=True)
+                pairs = zip(*unit_rule(step), strict=True)
                 total = sum(weight * alive(t, end * x, theta, whole) for x, weight in pairs)
             else:  # the hazard may jump, and only an adaptive rule finds where
                 table = np.stack(np.broadcast_arrays(t, end, theta, whole), dtype=float)
@@ -206,6 +205,9 @@ class UnknownWeibull:
                 "0.05 <= low < high <= 200 (for a known shape use Weibull(k))"
             )
 
+    def __str__(self) -> str:
+        return f"Weibull, shape between {self.low:g} and {self.high:g}"
+
     def given(self, k: float | Array) -> Baseline:
         """The baseline when the shape is k."""
         return _PowerLaw(k, self.mean / special.gamma(1 + 1 / k))
@@ -304,6 +306,13 @@ class CustomBaseline(Baseline):
 
     def __repr__(self) -> str:
         return "CustomBaseline"
+
+
+def as_fixed(baseline: Baseline | None) -> Baseline:
+    """`baseline` itself, or the exponential for None. An unknown shape is refused."""
+    if not isinstance(baseline, Baseline | None):
+        raise ValueError(f"baseline is {baseline!r}; give a fixed one, such as Weibull(2)")
+    return Exponential() if baseline is None else baseline
 
 
 def _evaluate(function: Callable[[Array], ArrayLike], name: str, x: ArrayLike) -> Array:

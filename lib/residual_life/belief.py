@@ -156,13 +156,9 @@ class Belief(Summarised):
         return shaped(result, age)
 
     def _summary(self) -> dict[str, str]:
-        rows = {"baseline": repr(self.baseline)}
+        rows = {"baseline": str(self.baseline)}
         if isinstance(self.baseline, UnknownWeibull):
-            family = self.baseline
-            rows = {
-                "baseline": f"Weibull, shape between {family.low:g} and {family.high:g}",
-                "shape, 90% interval": "{:.3g} to {:.3g}".format(*self.shape_interval()),
-            }
+            rows["shape, 90% interval"] = "{:.3g} to {:.3g}".format(*self.shape_interval())
         return {**rows, "expected life": f"{self.mrl(0):.5g}"}
 
 
@@ -240,6 +236,12 @@ class Posterior(Belief):
     def _summary(self) -> dict[str, str]:
         seen = f"{self._data.n:,} units, {self._data.failures:,} failed"
         return {"data": seen, **super()._summary()}
+
+
+def require_belief(value: object, name: str) -> None:
+    """Raise unless `value` is a belief."""
+    if not isinstance(value, Belief):
+        raise ValueError(f"{name} is {value!r}; give one such as GammaHazard(shape, rate)")
 
 
 def _check_baseline(baseline: object) -> Baseline | UnknownWeibull:

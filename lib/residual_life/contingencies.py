@@ -7,7 +7,7 @@ from ._checks import Array, Result, ages, number, require, shaped
 from ._mixture import Component
 from ._quadrature import integrate_rows
 from .baselines import LARGEST
-from .belief import Belief
+from .belief import Belief, require_belief
 from .lifetimes import Lifetimes, as_lifetimes
 
 
@@ -64,8 +64,7 @@ def learning_reserve(
 
 
 def _check(belief: Belief, force: float) -> float:
-    if not isinstance(belief, Belief):
-        raise ValueError(f"belief is {belief!r}; give one such as GammaHazard(shape, rate)")
+    require_belief(belief, "belief")
     return float(ages(number(force, "force"), "force"))
 
 

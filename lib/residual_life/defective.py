@@ -9,7 +9,7 @@ from ._defect_law import DefectLaw
 from ._mixture import exposure
 from ._summary import Summarised
 from .baselines import LARGEST, Baseline
-from .belief import Belief
+from .belief import Belief, require_belief
 from .lifetimes import Lifetimes, as_lifetimes
 
 
@@ -32,8 +32,7 @@ class Defective(Summarised):
         self, data: Lifetimes | ArrayLike, prior: Belief, defect: tuple[float, float] = (1.0, 1.0)
     ) -> None:
         self._data = data = as_lifetimes(data)
-        if not isinstance(prior, Belief):
-            raise ValueError(f"prior is {prior!r}; give one such as GammaHazard(shape, rate)")
+        require_belief(prior, "prior")
         if not isinstance(prior.baseline, Baseline):
             raise ValueError("prior has an unknown shape; give a fixed baseline such as Weibull(2)")
         require(data.entry == 0, data.entry, "entry", "0, as Defective does not take late entry")

@@ -8,7 +8,7 @@ from ._fleet import Failures, Groups
 from ._fleet_draws import simulate
 from ._fleet_means import posterior_mean
 from ._summary import Summarised
-from .belief import Belief
+from .belief import Belief, require_belief
 from .lifetimes import Lifetimes, as_lifetimes
 
 _DRAWN = ("mrl", "survival", "hazard", "failures", "upcoming_failures")
@@ -40,8 +40,7 @@ class FinitePopulation(Summarised):
             )
         if self._size > 2**53:
             raise ValueError(f"size is {self._size:g}; it must be at most 2**53")
-        if not isinstance(prior, Belief):
-            raise ValueError(f"prior is {prior!r}; give one such as GammaHazard(shape, rate)")
+        require_belief(prior, "prior")
         self._belief = prior.update(self._data)
         self._groups, self._failures = Groups.of(self._data, self._size), Failures(self._data)
 
@@ -148,7 +147,7 @@ class FinitePopulation(Summarised):
         return {
             "population": f"{self._size:,} units",
             "sample": f"{self._data.n:,} units, {self._data.failures:,} failed",
-            "baseline": self._belief._summary()["baseline"],
+            "baseline": str(self._belief.baseline),
             "expected average life": f"{self.mrl(0):.5g}",
         }
 

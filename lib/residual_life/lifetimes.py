@@ -129,6 +129,11 @@ class Lifetimes(Summarised):
         """The number of units that have failed."""
         return int(self.count[self.failed].sum())
 
+    @property
+    def _last_seen(self) -> Array:
+        """The age at which each row was last looked at."""
+        return np.where(self.failed, self.upper, self.lower)
+
     def _summary(self) -> dict[str, str]:
         kinds = {
             "failed at a known age": self.exact,
@@ -137,7 +142,7 @@ class Lifetimes(Summarised):
             "entered late": self.entry > 0,
         }
         rows = {name: f"{self.count[are].sum():,}" for name, are in kinds.items() if are.any()}
-        last = np.where(self.failed, self.upper, self.lower)
+        last = self._last_seen
         return {"units": f"{self.n:,}", **rows, "ages": f"{last.min():.6g} to {last.max():.6g}"}
 
 

@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from ._mixture import exposure
-from .baselines import Baseline, Exponential
+from .baselines import Baseline, as_fixed
 from .lifetimes import Lifetimes, as_lifetimes
 
 
@@ -17,9 +17,7 @@ def total_q_on_test(data: Lifetimes | ArrayLike, baseline: Baseline | None = Non
     >>> total_q_on_test(data), round(total_q_on_test(data, Weibull(2)), 9)
     (4.0, 18.0)
     """
-    data, baseline = as_lifetimes(data), Exponential() if baseline is None else baseline
-    if not isinstance(baseline, Baseline):
-        raise ValueError(f"baseline is {baseline!r}; give a fixed one, such as Weibull(2)")
+    data, baseline = as_lifetimes(data), as_fixed(baseline)
     if data.bracketed.any():
         raise ValueError(
             f"row {data.bracketed.argmax()} of data failed at an unknown age, so its time on "

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import ages, numbers, tails
-from .baselines import Baseline, Exponential
+from .baselines import Baseline, Exponential, as_fixed
 from .belief import Belief
 from .lifetimes import Lifetimes, as_lifetimes
 from .product_limit import risk_table
@@ -69,10 +69,8 @@ def total_time_on_test(
     """
     from scipy.stats import kstwo  # slow to import, and needed only here
 
-    data, baseline = as_lifetimes(data), Exponential() if baseline is None else baseline
+    data, baseline = as_lifetimes(data), as_fixed(baseline)
     low, high = tails(level)
-    if not isinstance(baseline, Baseline):
-        raise ValueError(f"baseline is {baseline!r}; give a fixed one, such as Weibull(2)")
     table = risk_table(data)
     knots, index = np.unique(np.r_[data.entry, data.times], return_inverse=True)
     on_test = np.bincount(index, np.r_[data.count, -data.count]).cumsum()[:-1]
